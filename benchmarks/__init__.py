@@ -1,0 +1,1 @@
+"""Speed, beside the peers. Run it with ``make bench``."""

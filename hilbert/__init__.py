@@ -1,0 +1,130 @@
+"""Split feasibility, split equality and fixed-point problems in Hilbert spaces.
+
+The public interface is what this module, ``hilbert.algorithms`` and ``hilbert.plots`` list in
+``__all__``. Module paths, and names that start with an underscore, are private.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+if _TYPE_CHECKING:
+    from hilbert import algorithms
+    from hilbert._support.errors import AccuracyWarning, ConditionWarning, UserFunctionError
+    from hilbert._support.memory import TooLargeError
+    from hilbert.algorithms.custom import method
+    from hilbert.algorithms.result import History, Result, State, Status
+    from hilbert.algorithms.running import iterate, nearest, solve
+    from hilbert.numerics.evidence import Evidence
+    from hilbert.operators.blocks import BlockOperator
+    from hilbert.operators.convolution import Convolution
+    from hilbert.operators.elementary import Multiplication, RankOne, Shift
+    from hilbert.operators.g_mapping import g_mapping
+    from hilbert.operators.integral import IntegralOperator, Volterra
+    from hilbert.operators.linear import Identity, LinearOperator, linear
+    from hilbert.operators.matrix import Matrix
+    from hilbert.operators.nonlinear import (
+        Demicontractive,
+        QuasiNonexpansive,
+        average,
+        demicontractive,
+        pseudononspreading,
+        quasi_nonexpansive,
+    )
+    from hilbert.operators.resolvents import l1_proximal, proximal, quadratic_proximal, resolvent
+    from hilbert.operators.sobolev import Derivative, Embedding
+    from hilbert.problems import FixedPoint, SplitEquality, SplitFeasibility
+    from hilbert.sets.base import ConvexSet, CustomSet
+    from hilbert.sets.composite import Intersection, Polyhedron, ProductSet
+    from hilbert.sets.elementary import (
+        Ball,
+        HalfSpace,
+        Hyperplane,
+        Point,
+        SecondOrderCone,
+        Slab,
+        Whole,
+    )
+    from hilbert.sets.level_set import LevelSet
+    from hilbert.sets.pointwise import Box, L1Ball, Simplex
+    from hilbert.sets.preimages import AffineSubspace, Ellipsoid, PSDCone
+    from hilbert.spaces.base import HilbertSpace
+    from hilbert.spaces.domains import L2Domain, L2Rectangle
+    from hilbert.spaces.euclidean import Euclidean
+    from hilbert.spaces.l2 import L2
+    from hilbert.spaces.product import Product
+    from hilbert.spaces.sequences import Sequences
+    from hilbert.spaces.sobolev import Sobolev
+    from hilbert.spaces.symbolic import SymbolicL2
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "L2", "AccuracyWarning", "AffineSubspace", "Ball", "BlockOperator", "Box", "ConditionWarning",
+    "ConvexSet", "Convolution", "CustomSet", "Demicontractive", "Derivative", "Ellipsoid",
+    "Embedding", "Euclidean", "Evidence", "FixedPoint", "HalfSpace", "HilbertSpace", "History",
+    "Hyperplane", "Identity", "IntegralOperator", "Intersection", "L1Ball", "L2Domain",
+    "L2Rectangle", "LevelSet", "LinearOperator", "Matrix", "Multiplication", "PSDCone", "Point",
+    "Polyhedron", "Product", "ProductSet", "QuasiNonexpansive", "RankOne", "Result",
+    "SecondOrderCone", "Sequences", "Shift", "Simplex", "Slab", "Sobolev", "SplitEquality",
+    "SplitFeasibility", "State", "Status", "SymbolicL2", "TooLargeError", "UserFunctionError",
+    "Volterra", "Whole", "algorithms", "average", "demicontractive", "g_mapping", "iterate",
+    "l1_proximal", "linear", "method", "nearest", "proximal", "pseudononspreading",
+    "quadratic_proximal", "quasi_nonexpansive", "resolvent", "solve",
+]  # fmt: skip
+
+# Each name is imported when it is first used, so that a program loads only what it needs.
+_HOMES = {
+    "_support.errors": "AccuracyWarning ConditionWarning UserFunctionError",
+    "_support.memory": "TooLargeError",
+    "algorithms.custom": "method",
+    "algorithms.result": "History Result State Status",
+    "algorithms.running": "iterate nearest solve",
+    "numerics.evidence": "Evidence",
+    "operators.blocks": "BlockOperator",
+    "operators.convolution": "Convolution",
+    "operators.elementary": "Multiplication RankOne Shift",
+    "operators.g_mapping": "g_mapping",
+    "operators.integral": "IntegralOperator Volterra",
+    "operators.linear": "Identity LinearOperator linear",
+    "operators.matrix": "Matrix",
+    "operators.nonlinear": "Demicontractive QuasiNonexpansive average "
+    "demicontractive pseudononspreading quasi_nonexpansive",
+    "operators.resolvents": "l1_proximal proximal quadratic_proximal resolvent",
+    "operators.sobolev": "Derivative Embedding",
+    "problems": "FixedPoint SplitEquality SplitFeasibility",
+    "sets.base": "ConvexSet CustomSet",
+    "sets.composite": "Intersection Polyhedron ProductSet",
+    "sets.elementary": "Ball HalfSpace Hyperplane Point SecondOrderCone Slab Whole",
+    "sets.level_set": "LevelSet",
+    "sets.pointwise": "Box L1Ball Simplex",
+    "sets.preimages": "AffineSubspace Ellipsoid PSDCone",
+    "spaces.base": "HilbertSpace",
+    "spaces.domains": "L2Domain L2Rectangle",
+    "spaces.euclidean": "Euclidean",
+    "spaces.l2": "L2",
+    "spaces.product": "Product",
+    "spaces.sequences": "Sequences",
+    "spaces.sobolev": "Sobolev",
+    "spaces.symbolic": "SymbolicL2",
+}
+_MODULES = {"algorithms": "algorithms", "plots": "studies.plots"}
+
+if not _TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        homes = [home for home, names in _HOMES.items() if name in names.split()]
+        if name in _MODULES:
+            value = _import_module(f"hilbert.{_MODULES[name]}")
+        elif homes:
+            value = getattr(_import_module(f"hilbert.{homes[0]}"), name)
+        else:
+            where = " (it is in hb.algorithms)" * (name[0].isupper() and _is_method(name))
+            raise AttributeError(f"module 'hilbert' has no attribute {name!r}{where}", name=name)
+        globals()[name] = value
+        return value
+
+    def _is_method(name: str) -> bool:
+        return name in _import_module("hilbert.algorithms").__all__
+
+    def __dir__() -> list[str]:
+        return list(__all__)

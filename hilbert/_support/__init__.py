@@ -1,0 +1,1 @@
+"""Helpers with no mathematics in them: argument checks, memory limits, pickling, files."""

@@ -1,0 +1,174 @@
+"""Turn arguments into float64 numbers and arrays, or say what is wrong with them."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import sys
+from collections.abc import Callable, Collection, Iterable, Mapping
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hilbert._support.errors import NonFiniteError
+
+Array: TypeAlias = NDArray[np.float64]
+EPS = sys.float_info.epsilon
+T = TypeVar("T")
+
+
+def show(value: object) -> str:
+    """A value on one short line, for messages."""
+    if isinstance(value, np.ndarray):
+        text = repr(value.tolist()) if value.size <= 6 else f"an array of shape {value.shape}"
+    elif isinstance(value, np.generic):
+        text = repr(value.item())
+    elif isinstance(value, list | tuple) and len(value) > 20:
+        text = f"a {type(value).__name__} of {len(value)} entries"
+    elif callable(value) and hasattr(value, "__name__"):
+        text = str(value.__name__)
+    else:
+        text = " ".join(repr(value).split())
+    return text if len(text) <= 100 else text[:97] + "..."
+
+
+def is_sympy(value: object) -> bool:
+    """Whether this is a SymPy object, without importing SymPy."""
+    sympy = sys.modules.get("sympy")
+    return sympy is not None and isinstance(value, sympy.Basic)
+
+
+def is_sparse(value: object) -> bool:
+    """Whether this is a SciPy sparse matrix, without importing SciPy."""
+    sparse = sys.modules.get("scipy.sparse")
+    return sparse is not None and bool(sparse.issparse(value))
+
+
+def refuse_complex(name: str) -> TypeError:
+    return TypeError(
+        f"{name} is complex, and only real Hilbert spaces are supported; "
+        "pass its real part, or stack the real and imaginary parts"
+    )
+
+
+def real_array(data: Any, name: str, *, copy: bool = True) -> Array:
+    """``data`` as a plain float64 array. Finiteness is left to :func:`require_finite`."""
+    if type(data) is np.ndarray and data.dtype == np.float64:
+        return data.copy() if copy else data
+    if is_sparse(data):
+        data = data.toarray()
+    if hasattr(data, "mask") and isinstance(data, np.ndarray) and np.any(data.mask):
+        raise ValueError(f"{name} has masked entries; fill them first, with .filled(value)")
+    try:
+        array = np.asarray(data)
+    except ValueError:
+        raise ValueError(f"{name} is ragged, got {show(data)}; give rows of equal length") from None
+    if array.dtype.kind == "O" and all(_is_number(entry) for entry in array.flat):
+        array = array.astype(complex)
+        array = array if array.imag.any() else array.real
+    if array.dtype.kind == "c":
+        raise refuse_complex(name)
+    if array.dtype.kind not in "biuf":
+        hint = " (strings are never evaluated)" if array.dtype.kind in "US" else ""
+        raise TypeError(f"{name} must be real numbers, got {show(data)}{hint}")
+    return np.array(array, dtype=np.float64)
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, numbers.Number) or (is_sympy(value) and value.is_number)
+
+
+def require_finite(array: Array, name: str, *, infinite: bool = False) -> Array:
+    """Refuse NaN, and infinity unless ``infinite``."""
+    good = ~np.isnan(array) if infinite else np.isfinite(array)
+    if not good.all():
+        index = tuple(int(i) for i in np.argwhere(~good)[0])
+        place = f" at index {index[0] if len(index) == 1 else index}" if index else ""
+        raise NonFiniteError(f"{name} is {array[index]}{place}; replace it by a finite number")
+    return array
+
+
+def real_vector(data: Any, name: str, *, infinite: bool = False) -> Array:
+    """A row, column or flat array as a flat array."""
+    array = real_array(data, name)
+    if array.squeeze().ndim > 1:
+        raise ValueError(f"{name} must be a flat list of numbers, got shape {array.shape}")
+    return require_finite(array.reshape(-1), name, infinite=infinite)
+
+
+def real_number(value: Any, name: str, *, infinite: bool = False) -> float:
+    if isinstance(value, float) and math.isfinite(value):
+        return float(value)
+    array = real_array(value, name)
+    if array.size != 1:
+        raise ValueError(f"{name} must be one number, got {show(value)}")
+    return float(require_finite(array.reshape(()), name, infinite=infinite))
+
+
+def nonnegative(value: Any, name: str) -> float:
+    number = real_number(value, name)
+    if number < 0:
+        raise ValueError(f"{name} must be 0 or more, got {number:g}")
+    return number
+
+
+def positive(value: Any, name: str) -> float:
+    number = real_number(value, name)
+    if number <= 0:
+        raise ValueError(f"{name} must be positive, got {number:g}")
+    return number
+
+
+def whole_number(value: Any, name: str, minimum: int | None = 1) -> int:
+    number = real_number(value, name)
+    if isinstance(value, bool) or not number.is_integer():
+        raise ValueError(f"{name} must be a whole number, got {show(value)}")
+    if minimum is not None and number < minimum:
+        raise ValueError(f"{name} must be at least {minimum}, got {show(value)}")
+    return int(number)
+
+
+def convex_weights(weights: Any, count: int, name: str = "weights") -> list[float]:
+    """``count`` positive weights, scaled to sum to 1; equal ones for ``None``."""
+    if weights is None:
+        return [1 / count] * count
+    array = real_vector(weights, name)
+    if array.size != count or (array <= 0).any():
+        raise ValueError(f"{name} must be {count} positive numbers, got {show(weights)}")
+    return [float(weight) for weight in array / array.sum()]
+
+
+def instance(value: Any, kind: type[T] | Callable[..., T], name: str, example: str) -> T:
+    assert isinstance(kind, type)
+    if not isinstance(value, kind):
+        raise TypeError(f"{name} must be a {kind.__name__}, such as {example}; got {show(value)}")
+    checked: T = value
+    return checked
+
+
+def one_of(value: Any, options: Collection[str], name: str) -> str:
+    if not isinstance(value, str) or value not in options:
+        listed = ", ".join(map(repr, options))
+        raise ValueError(f"{name} must be one of {listed}; got {show(value)}")
+    return value
+
+
+def filled_list(values: Any, name: str, what: str) -> list[Any]:
+    if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
+        raise TypeError(f"{name} must be a list of {what}, got {show(values)}")
+    entries = list(values)
+    if not entries:
+        raise ValueError(f"{name} is empty; give a list of one or more {what}")
+    return entries
+
+
+def spread(arguments: tuple[Any, ...], name: str, what: str) -> list[Any]:
+    """The entries of ``*arguments``, which may also have come as one list."""
+    single = len(arguments) == 1 and isinstance(arguments[0], list | tuple)
+    return filled_list(arguments[0] if single else arguments, name, what)
+
+
+def read_only(array: Array) -> Array:
+    array.setflags(write=False)
+    return array

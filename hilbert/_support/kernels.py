@@ -1,0 +1,72 @@
+"""Loops compiled by numba. Only :mod:`hilbert._support.fast` imports this."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+from hilbert._support.arguments import Array
+
+F = TypeVar("F", bound=Callable[..., None])
+
+
+def _compiled(function: F) -> F:
+    # Sums may be reordered, for SIMD; NaN and infinity keep their meaning.
+    options: Any = {"nogil": True, "cache": True, "fastmath": {"reassoc", "contract"}}
+    return cast(F, numba.njit(**options)(function))
+
+
+@_compiled
+def csr_rows(
+    starts: Any, columns: Any, data: Array, x: Array, out: Array, lo: int, hi: int
+) -> None:
+    """out[lo:hi] = (Mx)[lo:hi]."""
+    for row in range(lo, hi):
+        total = 0.0
+        for at in range(starts[row], starts[row + 1]):
+            total += data[at] * x[columns[at]]
+        out[row] = total
+
+
+@_compiled
+def sweep_sparse_slabs(
+    starts: Any, columns: Any, rows: Array, directions: Array, lower: Array, upper: Array, x: Array
+) -> None:
+    """Project x, in place, onto each slab in turn."""
+    for i in range(len(lower)):
+        level = 0.0
+        for at in range(starts[i], starts[i + 1]):
+            level += rows[at] * x[columns[at]]
+        excess = level - min(max(level, lower[i]), upper[i])
+        if excess != 0.0:
+            for at in range(starts[i], starts[i + 1]):
+                x[columns[at]] -= excess * directions[at]
+
+
+@_compiled
+def sweep_dense_slabs(rows: Array, directions: Array, lower: Array, upper: Array, x: Array) -> None:
+    """Project x, in place, onto each slab in turn."""
+    for i in range(len(lower)):
+        level = 0.0
+        for j in range(len(x)):
+            level += rows[i, j] * x[j]
+        excess = level - min(max(level, lower[i]), upper[i])
+        if excess != 0.0:
+            for j in range(len(x)):
+                x[j] -= excess * directions[i, j]
+
+
+@_compiled
+def sweep_balls(centers: Array, radii: Array, x: Array) -> None:
+    """Project x, in place, onto each ball in turn."""
+    for i in range(len(radii)):
+        square = 0.0
+        for j in range(len(x)):
+            square += (x[j] - centers[i, j]) ** 2
+        distance = np.sqrt(square)
+        if distance > radii[i]:
+            for j in range(len(x)):
+                x[j] = centers[i, j] + radii[i] / distance * (x[j] - centers[i, j])

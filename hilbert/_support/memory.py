@@ -1,0 +1,37 @@
+"""Refuse arrays that would exhaust memory, before they are allocated."""
+
+from __future__ import annotations
+
+import os
+
+from hilbert._support.arguments import positive
+
+_VARIABLE = "HILBERT_MAX_GB"
+_DEFAULT_GB = 2.0
+
+
+class TooLargeError(MemoryError, ValueError):
+    """One array would pass the limit: 2 GB, or the environment's ``HILBERT_MAX_GB``."""
+
+
+def _limit_gb() -> float:
+    text = os.environ.get(_VARIABLE)
+    if text is None:
+        return _DEFAULT_GB
+    try:
+        return positive(float(text), _VARIABLE)
+    except ValueError:
+        raise ValueError(f"{_VARIABLE} must be a positive number of GB, got {text!r}") from None
+
+
+def fits(numbers: float) -> bool:
+    """Whether an array of this many float64 numbers is within the limit."""
+    return 8e-9 * numbers <= _limit_gb()
+
+
+def require_memory(numbers: float, what: str, alternative: str) -> None:
+    if not fits(numbers):
+        raise TooLargeError(
+            f"{what} needs {8e-9 * numbers:.3g} GB of memory, over the limit of {_limit_gb():g} GB "
+            f"for one array; {alternative}, or raise the environment variable {_VARIABLE}"
+        )

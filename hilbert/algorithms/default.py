@@ -1,0 +1,120 @@
+"""The methods that ``solve`` and ``nearest`` choose for themselves."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from dataclasses import dataclass
+
+from hilbert._support.arguments import whole_number
+from hilbert.algorithms.base import CannotContinue, Iterates, Method, Named
+from hilbert.algorithms.views import View
+from hilbert.numerics import pieces
+from hilbert.numerics.cuts import project_on_cuts
+from hilbert.numerics.feasibility import Settings, minimise_penalty
+from hilbert.numerics.nearest import approach, has_multipliers, is_smooth
+from hilbert.problems import Problem
+from hilbert.spaces.base import Element
+
+
+@dataclass(frozen=True, repr=False)
+class _InnerSolver(Named):
+    """Runs a solver from ``numerics``, which knows its own residuals and may find evidence."""
+
+    memory: int = 20
+
+    def __post_init__(self) -> None:
+        whole_number(self.memory, "memory", minimum=2)
+
+    @abstractmethod
+    def _solver(self, view: View, x: Element) -> pieces.Iterates: ...
+
+    def _composition(self) -> Method:
+        return self
+
+    def _inner_methods(self) -> list[Method]:
+        return []
+
+    def _shape(self) -> tuple[type]:
+        return (type(self),)
+
+    def _iterates(self, view: View, x: Element) -> Iterates:
+        measure, steps = view.residual, None
+        view.residual = lambda x: p.residual if (p := view.progress) and x is p.x else measure(x)
+        x = yield x
+        while True:
+            if steps is None or view.progress is None or x is not view.progress.x:
+                steps = self._solver(view, x)  # the first step, or a wrapper has moved x
+            try:
+                view.progress = next(steps)
+            except StopIteration as end:
+                view.progress = pieces.Progress(x, measure(x), False, end.value)
+                raise CannotContinue("no further progress is possible in float64") from None
+            x = yield view.progress.x
+
+
+def _has_projections_only(problem: Problem) -> bool:
+    return all(is_smooth(constraints.pieces()) for constraints in problem._lists)
+
+
+@dataclass(frozen=True, repr=False)
+class QuasiNewton(_InnerSolver):
+    """L-BFGS, in the space's own inner product, on the sum of squared distances.
+
+        F(x) = ½ Σ wⱼ dist²(Lⱼx, Sⱼ),   x ← x − t·H∇F(x)
+
+    Each Lⱼ is I, A or the difference of two blocks, and wⱼ ≈ 1/‖Lⱼ‖². With ``factorise``, explicit
+    matrices are rescaled, and H starts from F's own Hessian whenever that is worth its cost.
+    Conditions: every constraint is a set with a projection. F tends to its minimum in any Hilbert
+    space; ``memory`` is the number of steps that H remembers.
+    """
+
+    factorise: bool = True
+    _reference = "Liu and Nocedal (1989), on the proximity function of Censor et al. (2005)"
+
+    def _objection(self, problem: Problem) -> str | None:
+        if _has_projections_only(problem):
+            return None
+        return "it needs projections, and a constraint is an operator or level set; use Cuts()"
+
+    def _solver(self, view: View, x: Element) -> pieces.Iterates:
+        settings = Settings(view.tol, int(self.memory), self.factorise)
+        return minimise_penalty(view.space, view.pieces(), x, settings)
+
+
+@dataclass(frozen=True, repr=False)
+class Cuts(_InnerSolver):
+    """Project onto the latest ``memory`` half-spaces that are known to hold every solution.
+
+        Hⱼ = {q : ⟨y − Ty, y − Lq⟩ ≥ ½(1 + ρ)‖y − Ty‖²}, for y = Lx,   x ← P(H₁ ∩ H₂ ∩ …)x
+
+    Conditions: each T has its ρ > −1, and I − T is demiclosed at 0. Every step is Fejér monotone,
+    and at least as long as the projection onto the deepest cut.
+    """
+
+    _reference = "Kiwiel (1995); Bauschke and Combettes (2001)"
+
+    def _solver(self, view: View, x: Element) -> pieces.Iterates:
+        return project_on_cuts(view.space, view.pieces(), x, Settings(view.tol, int(self.memory)))
+
+
+@dataclass(frozen=True, repr=False)
+class _Nearest(_InnerSolver):
+    """What ``nearest`` runs: any solution first, and then the one nearest to the start."""
+
+    title: str = ""
+
+    @property
+    def name(self) -> str:
+        return self.title
+
+    def _solver(self, view: View, x: Element) -> pieces.Iterates:
+        return approach(view.space, view.pieces(), x, Settings(view.tol))
+
+
+def default_method(problem: Problem) -> Method:
+    return QuasiNewton() if _has_projections_only(problem) else Cuts()
+
+
+def nearest_method(problem: Problem) -> Method:
+    all_pieces = [piece for constraints in problem._lists for piece in constraints.pieces()]
+    return _Nearest(title="AugmentedLagrangian" if has_multipliers(all_pieces) else "AnchoredCuts")

@@ -1,0 +1,44 @@
+"""What each way of ending means, and what to try next."""
+
+from __future__ import annotations
+
+from hilbert.algorithms.result import Status
+from hilbert.numerics.evidence import Evidence
+
+
+def message_for(
+    status: Status,
+    residual: float,
+    tol: float,
+    detail: str,
+    evidence: Evidence | None,
+    is_default: bool,
+) -> str:
+    """``is_default`` says that the library's own solver ran, so it is no remedy to suggest."""
+    state = f"the residual is {residual:.3g}"
+    faster = "loosen tol" if is_default else "leave out method, for the fast default solver"
+    resume = "pass x0=result.x to go on"
+    match status:
+        case Status.solved:
+            return f"the residual {residual:.3g} is within tol = {tol:g}"
+        case Status.infeasible:
+            stage = "has the least violation" if detail else "is on its way to the least violation"
+            return f"{evidence}; x {stage}; loosen one of them, or see result.evidence"
+        case Status.stopped:
+            return f"your stop rule was met, and {state}; {resume}"
+        case Status.stalled:
+            remedy = (
+                "rounding, or a conflict too slight to show; try a larger tol, or rescale the data"
+                if is_default
+                else "tiny steps, or no solution; leave out method, and the default solver will tell"
+            )
+            return f"{detail}, and {state}; the cause may be {remedy}"
+        case Status.max_iter | Status.max_time:
+            return f"the limit was reached, and {state}; raise {status}, or {faster}"
+        case Status.diverged:
+            cause = f" ({detail})" if detail else ""
+            return (
+                f"NaN or overflow appeared{cause}, so x is the last finite iterate; "
+                "try a smaller step, and hb.check on your own operators"
+            )
+    return f"{detail or 'stopped by Ctrl-C'}; {state}; {resume}"

@@ -1,0 +1,171 @@
+"""What a run gives back."""
+
+from __future__ import annotations
+
+import html
+from array import array
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hilbert._support.arguments import show
+from hilbert.numerics.evidence import Evidence
+from hilbert.spaces.base import Element
+
+
+class Status(StrEnum):
+    """How a run ended. Each member equals its own name as a string."""
+
+    solved = "solved"
+    infeasible = "infeasible"
+    stopped = "stopped"
+    stalled = "stalled"
+    max_iter = "max_iter"
+    max_time = "max_time"
+    diverged = "diverged"
+    interrupted = "interrupted"
+
+
+class State:
+    """One iterate: ``k`` (1 after the first update), ``x`` (your own copy) and ``residual``."""
+
+    def __init__(self, k: int, x: Element, residual: Callable[[Element], float]) -> None:
+        self.k, self._x, self._residual = k, x, residual
+
+    @cached_property
+    def x(self) -> Element:
+        """The iterate, in the shape of the problem."""
+        return 1.0 * self._x
+
+    @cached_property
+    def residual(self) -> float:
+        """The problem's residual at ``x``."""
+        return self._residual(self._x)
+
+    def __repr__(self) -> str:
+        return f"State(k={self.k}, x={show(self._x)})"
+
+
+class Applications(NamedTuple):
+    """How often linear operators, their adjoints and the constraints' operators were applied."""
+
+    forward: int
+    adjoint: int
+    constraint: int
+
+
+class History(Mapping[str, Any]):
+    """The course of a run, from the start on; read it as ``history["residual"]`` or by attribute.
+
+    It has the arrays ``k``, ``residual``, ``time`` (seconds) and ``applications`` (of linear
+    operators and adjoints), and whatever ``record`` asked for. Without ``record``, a run of over
+    100,000 updates keeps evenly spaced rows, and its last.
+    """
+
+    def __init__(self, columns: dict[str, Any]) -> None:
+        self._columns = columns
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self._columns:
+            raise KeyError(f"history has {list(self)}, not {name!r}; ask for more with record=...")
+        return self._columns[name]
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in vars(self).get("_columns", ()):
+            raise AttributeError(f"history has no {name!r}; ask for more with record=...")
+        return self._columns[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._columns)
+
+    def __len__(self) -> int:
+        return len(self._columns)
+
+    def __repr__(self) -> str:
+        return f"<History of {len(self['k'])} rows: {', '.join(self)}>"
+
+
+class Log:
+    """A history being written. ``rows`` is flat: k, residual, time, applications, k, …"""
+
+    COLUMNS = ("k", "residual", "time", "applications")
+    _MOST_ROWS = 100_000
+
+    def __init__(self, extras: Mapping[str, Callable[[State], Any]]) -> None:
+        self.rows = array("d")
+        self._extras = extras
+        self._recorded: dict[str, list[Any]] = {name: [] for name in extras}
+        self._stride = 1
+
+    def record(self, state: State) -> None:
+        values = [function(state) for function in self._extras.values()]
+        for column, value in zip(self._recorded.values(), values, strict=True):
+            column.append(value)
+
+    def thin(self) -> None:
+        if not self._extras and len(self.rows) > 4 * (self._MOST_ROWS + 1):
+            table = self._table()
+            self._stride = int(table[-1, 0] // (self._MOST_ROWS // 2) + 1)
+            _, kept = np.unique(table[:-1, 0] // self._stride, return_index=True)
+            self.rows[:] = array("d", table[[*kept, -1]].tobytes())
+
+    def _table(self) -> Any:
+        return np.array(self.rows).reshape(-1, 4)
+
+    def history(self, last: int) -> History:
+        """The rows up to update ``last``."""
+        table = self._table()
+        k, residual, time, applications = table[table[:, 0] <= last].T.copy()
+        columns = [k.astype(int), residual, time - time[:1], applications.astype(int)]
+        extras = {}
+        for name, values in self._recorded.items():
+            is_numeric = all(isinstance(value, int | float | np.number) for value in values)
+            extras[name] = (np.array if is_numeric else list)(values[: len(k)])
+        return History({**dict(zip(self.COLUMNS, columns, strict=True)), **extras})
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Result:
+    """The outcome of ``solve`` or ``nearest``.
+
+    ``x`` is the last finite iterate, and ``residual`` the problem's residual there. ``message`` says
+    what happened and what to try next. ``method`` names the method that ran. ``applications``
+    counts ``forward``, ``adjoint`` and ``constraint`` applications, the stopping test's included
+    but not those for an operator's cached norm. ``evidence`` comes with ``infeasible``.
+    """
+
+    x: Element
+    status: Status
+    message: str
+    iterations: int
+    residual: float
+    history: History
+    applications: Applications
+    method: str
+    time: float
+    evidence: Evidence | None
+
+    def _rows(self) -> dict[str, str]:
+        forward, adjoint, constraint = self.applications
+        return {
+            "status": f"{self.status}: {self.message}",
+            "method": self.method,
+            "iterations": f"{self.iterations:,} in {self.time:.3g} s",
+            "residual": f"{self.residual:.3g}",
+            "applications": f"A {forward:,}, A* {adjoint:,}, constraints {constraint:,}",
+            "x": show(self.x),
+        }
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{name:>12}  {text}" for name, text in self._rows().items())
+
+    def _repr_html_(self) -> str:
+        rows = (
+            f'<tr><th>{name}</th><td style="text-align:left">{html.escape(text)}</td></tr>'
+            for name, text in self._rows().items()
+        )
+        return f"<table>{''.join(rows)}</table>"

@@ -1,0 +1,169 @@
+"""The entry points: solve, nearest and iterate."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from itertools import count
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+
+from hilbert._support.arguments import nonnegative, real_number, show, whole_number
+from hilbert._support.errors import NonFiniteError, UserFunctionError, warn
+from hilbert._support.functions import UserFunction
+from hilbert._support.progress import delay_for
+from hilbert.algorithms.base import CannotContinue, Method, as_method
+from hilbert.algorithms.default import default_method, nearest_method
+from hilbert.algorithms.driver import Options, Run, name_iteration, view_for
+from hilbert.algorithms.result import Log, Result, State
+from hilbert.algorithms.views import View
+from hilbert.problems import Problem, as_problem
+from hilbert.sets.elementary import element_or_zero
+from hilbert.spaces.base import Element
+
+
+def solve(
+    problem: Problem,
+    x0: Any = None,
+    *,
+    method: Method | None = None,
+    tol: float | None = 1e-6,
+    max_iter: int | None = 100_000,
+    max_time: float | None = None,
+    stop: Callable[[State], Any] | None = None,
+    record: Any = None,
+    callback: Callable[[State], Any] | None = None,
+    progress: bool | str = "auto",
+) -> Result:
+    """Run ``method`` from ``x0`` (by default 0) until ``problem.residual(x) <= tol``.
+
+    Without a method, it is ``QuasiNewton`` if every constraint has a projection, and otherwise
+    ``Cuts``; these also detect that there is no solution. ``tol=None`` never stops on the residual.
+    ``max_time`` is in seconds.
+
+    After each update, ``callback(state)`` is called, and the run ends if ``stop(state)`` is true;
+    a state has ``k``, ``x`` and ``residual``. ``record`` adds to the history: ``"x"`` keeps every
+    iterate, and a dict of name → function of the state keeps those values. ``progress="auto"``
+    shows a bar after a second, at a terminal or in a notebook.
+
+    >>> H = hb.L2(0, 2 * np.pi)
+    >>> C, Q = hb.HalfSpace(H, normal=1, offset=1), hb.Ball(H, center=np.sin, radius=4)
+    >>> result = hb.solve(hb.SplitFeasibility(hb.Identity(H), C, Q), x0=lambda t: t**2)
+    >>> result.status == "solved" and result.residual <= 1e-6
+    True
+    """
+    start = start_of(problem, x0)
+    options = _options(tol, max_iter, max_time, stop, record, callback, progress)
+    chosen = default_method(problem) if method is None else as_method(method)
+    return Run(problem, chosen, start, options).result()
+
+
+def nearest(
+    problem: Problem,
+    anchor: Any,
+    *,
+    tol: float = 1e-6,
+    max_iter: int | None = 100_000,
+    max_time: float | None = None,
+    stop: Callable[[State], Any] | None = None,
+    record: Any = None,
+    callback: Callable[[State], Any] | None = None,
+    progress: bool | str = "auto",
+) -> Result:
+    """The solution closest to ``anchor``: the limit that Halpern's method creeps toward.
+
+    ``solved`` means that the residual is within ``tol`` and that, by a duality bound, no solution
+    is nearer to the anchor than ``x`` by more than ``tol``. The options are those of ``solve``.
+
+    >>> H = hb.Euclidean(2)
+    >>> problem = hb.FixedPoint([hb.Ball(H, 0, 5), hb.HalfSpace(H, [0, 1], -3)])
+    >>> hb.nearest(problem, [10, 0]).x.round(5)
+    array([ 4., -3.])
+    """
+    start = element_or_zero(as_problem(problem).space, anchor, "anchor")
+    options = _options(
+        nonnegative(tol, "tol"), max_iter, max_time, stop, record, callback, progress
+    )
+    return Run(problem, nearest_method(problem), start, options).result()
+
+
+def iterate(problem: Problem, method: Method, x0: Any = None) -> Iterator[State]:
+    """The iterates of a method, as states with ``k`` (1 after the first update) and ``x``.
+
+    There is no stopping rule. It ends only if the method can go no further, or, with a warning,
+    after the last finite iterate.
+
+    >>> halving = hb.quasi_nonexpansive(hb.Euclidean(1), lambda x: x / 2, rho=1)
+    >>> states = hb.iterate(hb.FixedPoint(halving), hb.algorithms.CQ(), [8])
+    >>> next(states), next(states)
+    (State(k=1, x=[4.0]), State(k=2, x=[2.0]))
+    """
+    view, points = inner_iterates(problem, method, x0)
+    next(points)
+    return (State(k, view.posed(x), problem.residual) for k, x in enumerate(points, 1))
+
+
+def inner_iterates(problem: Problem, method: Method, x0: Any) -> tuple[View, Iterator[Element]]:
+    """The method's view, and its points there, from the start on."""
+    start = start_of(problem, x0)
+    view = view_for(problem, as_method(method), start, 0.0)
+
+    def points() -> Iterator[Element]:
+        x = view.lifted(start)
+        update = method._started(view, x)
+        for k in count(1):
+            yield x
+            try:
+                with np.errstate(all="ignore"):
+                    x = update(x)
+                    if not math.isfinite(view.space._norm(x)):
+                        raise NonFiniteError("its norm is not finite")
+            except (NonFiniteError, OverflowError) as error:
+                warn(f"iterate {k} of {method.name} diverged: {error}", RuntimeWarning)
+                return
+            except CannotContinue:
+                return
+            except UserFunctionError as error:
+                name_iteration(error, k)
+                raise
+
+    return view, points()
+
+
+def start_of(problem: Problem, x0: Any) -> Element:
+    if isinstance(x0, Method):
+        raise TypeError(f"x0 is the method {x0!r}; pass it as method={x0!r}")
+    return element_or_zero(as_problem(problem).space, 0 if x0 is None else x0, "x0")
+
+
+def _options(
+    tol: Any, max_iter: Any, max_time: Any, stop: Any, record: Any, callback: Any, progress: Any
+) -> Options:
+    seconds = math.inf if max_time is None else real_number(max_time, "max_time", infinite=True)
+    if seconds < 0:
+        raise ValueError(f"max_time must be 0 or more seconds, or None; got {max_time}")
+    return Options(
+        tol=None if tol is None else nonnegative(tol, "tol"),
+        max_iter=None if max_iter is None else whole_number(max_iter, "max_iter", minimum=0),
+        max_time=seconds,
+        stop=None if stop is None else UserFunction(stop, "stop", lambda value, _: bool(value)),
+        record=_recorders(record),
+        callback=None if callback is None else UserFunction(callback, "callback"),
+        bar_delay=delay_for(progress),
+    )
+
+
+def _recorders(record: Any) -> dict[str, Callable[[State], Any]]:
+    if isinstance(record, Mapping) and not set(record) & set(Log.COLUMNS):
+        return {name: UserFunction(f, f"record[{name!r}]") for name, f in record.items()}
+    names = [] if record is None else [record] if isinstance(record, str) else record
+    if not isinstance(names, list | tuple) or not all(
+        name in ("x", *Log.COLUMNS) for name in names
+    ):
+        raise ValueError(
+            "record must be 'x', or a dict of name → function of the state with names other than "
+            f"{', '.join(Log.COLUMNS)}; got {show(record)}"
+        )
+    return {"x": attrgetter("x")} if "x" in names else {}

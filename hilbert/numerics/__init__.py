@@ -1,0 +1,1 @@
+"""Inner solvers that work in any space, shared by the sets and the algorithms."""

@@ -1,0 +1,105 @@
+"""Minimise a penalty by quasi-Newton steps."""
+
+from __future__ import annotations
+
+import math
+
+from hilbert._support.arguments import EPS
+from hilbert.numerics.bfgs import InverseHessian
+from hilbert.numerics.newton import Newton
+from hilbert.numerics.penalty import Penalty, Point
+from hilbert.numerics.stack import affordable
+from hilbert.spaces.base import Element
+
+_FLAT_ENOUGH = 0.1  # the line search ends when the slope has shrunk by this factor
+_MOST_TRIALS = 40
+_REFRESH_EVERY = 100  # steps; carried images drift by rounding
+
+
+class Descent:
+    """L-BFGS that carries every Lx along: a step costs one L and one L*, whatever its line search.
+
+    ``newton``, if given, replaces the first guess of the inverse Hessian from time to time.
+    """
+
+    def __init__(self, penalty: Penalty, x: Element, memory: int, newton: Newton | None) -> None:
+        self.penalty, self.newton, self.space = penalty, newton, penalty.space
+        self._inverse = InverseHessian(self.space, affordable(self.space, memory, 6, 2e6))
+        self._steps = 0
+        self.is_stuck = False
+        self.point = penalty.at(x)
+        self._gradient: Element = None
+        self._last: tuple[Element, Element] | None = None
+
+    def refresh(self) -> None:
+        """Evaluate afresh; needed whenever the penalty has changed."""
+        self.point, self._gradient, self._last = self.penalty.at(self.point.x), None, None
+
+    def restart(self) -> None:
+        """Drop what was learnt about the curvature."""
+        self._inverse.forget()
+        if self.newton:
+            self.newton.expire()
+
+    @property
+    def gradient(self) -> Element:
+        if self._gradient is None:
+            self._gradient = self.penalty.gradient(self.point)
+            if self._last:
+                self._inverse.update(self._last[0], self._gradient - self._last[1])
+        return self._gradient
+
+    def step(self) -> None:
+        self._steps += 1
+        if self.newton and self.newton.is_due():
+            if self.newton.equilibrate():
+                self.refresh()
+            self._gradient, self._last = self.gradient, None
+            self._inverse.restart(self.newton.inverse(self.point), rescale=self.newton.is_diagonal)
+        gradient = self.gradient
+        direction = -1.0 * self._inverse(gradient)
+        if not self.space._inner(gradient, direction) < 0:
+            self._inverse.forget()
+            direction = -1.0 * gradient
+        length, self.point = _line_search(self.penalty, self.point, self.penalty.images(direction))
+        if self.newton:
+            self.newton.report(length, fresh=self._inverse.pairs == 0)
+        self.is_stuck = length == 0
+        if self.is_stuck:
+            self._inverse.forget()
+            return
+        if self._steps % _REFRESH_EVERY == 0:
+            self.point = self.penalty.at(self.point.x)
+        self._gradient, self._last = None, (length * direction, gradient)
+
+
+def _line_search(penalty: Penalty, start: Point, direction: list[Element]) -> tuple[float, Point]:
+    """A step that meets the strong Wolfe conditions, by secants on the increasing slope.
+
+    Slopes stay accurate where differences of values are lost to rounding.
+    """
+    first = penalty.slope(start, direction)
+    if not first < 0:
+        return 0.0, start
+    low, low_slope, best = 0.0, first, start
+    high, high_slope, t, side = math.inf, math.inf, 1.0, 0
+    for _ in range(_MOST_TRIALS):
+        point = penalty.at_images([y + t * d for y, d in zip(start.images, direction, strict=True)])
+        slope = penalty.slope(point, direction)
+        descends = slope <= 0 or point.value <= start.value * (1 + 8 * EPS) + 1e-4 * t * first
+        if abs(slope) <= -_FLAT_ENOUGH * first and descends:
+            return t, point
+        if slope < 0:
+            reach = (t - low) * slope / (low_slope - slope) if slope > low_slope else math.inf
+            high_slope /= 2 if side < 0 else 1  # the Illinois rule: never stick to one end
+            low, low_slope, best, side = t, slope, point, -1
+        else:
+            low_slope /= 2 if side > 0 else 1
+            high, high_slope, side = t, slope, 1
+        if high == math.inf:
+            t += min(reach, 1e3 * t)
+        elif math.isfinite(high_slope):
+            t = low + (high - low) * min(max(low_slope / (low_slope - high_slope), 1e-3), 0.999)
+        else:
+            t = low + 1e-3 * (high - low)
+    return low, best

@@ -1,0 +1,73 @@
+"""A problem as the inner solvers see it: a list of conditions Lx ∈ Fix T."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+
+from hilbert._support.arguments import Array
+from hilbert.operators.blocks import Component
+from hilbert.operators.linear import Identity, LinearOperator
+from hilbert.spaces.base import Element, HilbertSpace, Map
+
+if TYPE_CHECKING:
+    from hilbert.numerics.evidence import Evidence
+
+# The Hessian of ½dist² at a point, c·I + ⟨u, ·⟩u: c a number or one a coordinate, u an element.
+Curvature: TypeAlias = tuple["float | Array", "Element | None"]
+
+
+@dataclass(frozen=True)
+class Piece:
+    """The condition that ``operator`` (None for the identity) maps x to a fixed point of ``T``."""
+
+    label: str
+    space: HilbertSpace
+    T: Map
+    operator: LinearOperator | None = None
+    rho: float = 1.0
+    is_projection: bool = True
+    is_separable: bool = False  # a box, whose coordinates may be weighted one by one
+    size_of: Callable[[Element], float] | None = None  # the violation, if not ‖y − Ty‖
+    culprits: Callable[[Element], list[str]] | None = None  # the members that a normal involves
+    support: Callable[[Element], float] | None = None
+    curvature: Callable[[Element, Element], Curvature] | None = None  # of y and Ty
+    function: tuple[Callable[[Element], float], Map] | None = None  # f and ∂f, for f(y) ≤ 0
+
+    def after(self, A: LinearOperator | None) -> Piece:
+        """The same condition on Ax."""
+        if A is None or isinstance(A, Identity):
+            return self
+        return replace(self, operator=A if self.operator is None else self.operator @ A)
+
+    def rescaled(self, factor: float) -> Piece:
+        """The same condition, with its violation multiplied by ``factor``."""
+        return replace(self, size_of=lambda displacement: factor * self.violation(displacement))
+
+    @property
+    def block(self) -> int | None:
+        """Which block of x the piece constrains directly, if it does."""
+        return self.operator.index if isinstance(self.operator, Component) else None
+
+    def image(self, x: Element) -> Element:
+        return x if self.operator is None else self.operator._apply(x)
+
+    def pulled_back(self, y: Element) -> Element:
+        return y if self.operator is None else self.operator._apply_adjoint(y)
+
+    def violation(self, displacement: Element) -> float:
+        return (self.size_of or self.space._norm)(displacement)
+
+
+class Progress(NamedTuple):
+    """One iterate of an inner solver. It may be returned as a solution only if ``is_final``."""
+
+    x: Element
+    residual: float
+    is_final: bool = True
+    evidence: Evidence | None = None  # once it is known that there is no solution
+
+
+# A solver ends only when it can do no more, with evidence if there is no solution.
+Iterates: TypeAlias = Generator[Progress, None, "Evidence | None"]

@@ -1,0 +1,54 @@
+"""A few elements, kept for batches of inner products and linear combinations."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from hilbert._support.arguments import Array
+from hilbert.spaces.base import Element, HilbertSpace
+
+
+class Stack:
+    """Numbered slots of elements, in any space. A slot is first filled after those before it."""
+
+    def __init__(self, space: HilbertSpace) -> None:
+        self._space = space
+        self._elements: list[Element] = []
+
+    def put(self, slot: int, x: Element) -> None:
+        self._elements[slot : slot + 1] = [x]
+
+    def inners(self, x: Element, count: int) -> Array:
+        """The inner products of x with the first ``count`` slots."""
+        return np.array([self._space._inner(kept, x) for kept in self._elements[:count]])
+
+    def combine(self, coefficients: Array) -> Element:
+        return self._space._combine(coefficients.tolist(), self._elements[: len(coefficients)])
+
+
+class _CoordinateStack(Stack):
+    """The same as rows of one array, so that a batch is a single matrix product."""
+
+    def __init__(self, space: HilbertSpace, capacity: int) -> None:
+        assert space._metric is not None
+        self._space, self._metric = space, space._metric
+        self._rows = np.empty((capacity, self._metric.size))
+
+    def put(self, slot: int, x: Element) -> None:
+        self._rows[slot] = self._space._flatten(x)
+
+    def inners(self, x: Element, count: int) -> Array:
+        return np.asarray(self._rows[:count].dot(self._metric.lower(self._space._flatten(x))))
+
+    def combine(self, coefficients: Array) -> Element:
+        return self._space._unflatten(coefficients.dot(self._rows[: len(coefficients)]))
+
+
+def stack_for(space: HilbertSpace, capacity: int) -> Stack:
+    return Stack(space) if space._metric is None else _CoordinateStack(space, capacity)
+
+
+def affordable(space: HilbertSpace, wanted: int, least: int, numbers: float) -> int:
+    """How many elements to keep: ``wanted``, or as few as ``least`` to stay within ``numbers``."""
+    size = 1 if space._metric is None else space._metric.size
+    return min(wanted, max(least, int(numbers // size)))

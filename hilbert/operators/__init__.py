@@ -1,0 +1,1 @@
+"""Linear and nonlinear operators. The public names are exported by :mod:`hilbert`."""

@@ -1,0 +1,97 @@
+"""Algebra on coordinate matrices, dense or sparse. ``None`` is a matrix that is not to be had."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from hilbert._support.arguments import Array, is_sparse
+from hilbert.spaces.metric import Metric
+
+# Derived matrices are a convenience, so they are given up long before memory runs out.
+MOST_ENTRIES = 30_000_000
+
+
+def entries(matrix: Any) -> int:
+    return int(matrix.nnz if is_sparse(matrix) else matrix.size)
+
+
+def dense(matrix: Any) -> Array:
+    return np.asarray(matrix.toarray() if is_sparse(matrix) else matrix)
+
+
+def diagonal(values: Array) -> Any:
+    from scipy.sparse import csr_array
+
+    index = np.arange(len(values) + 1)
+    return csr_array((values, index[:-1], index), shape=(len(values), len(values)))
+
+
+def scaled(matrix: Any, rows: Array | None = None, columns: Array | None = None) -> Any:
+    """diag(rows) · matrix · diag(columns)."""
+    if not is_sparse(matrix):
+        matrix = matrix if rows is None else rows[:, None] * matrix
+        return matrix if columns is None else matrix * columns
+    matrix = matrix.tocsr()
+    data = matrix.data if rows is None else matrix.data * np.repeat(rows, np.diff(matrix.indptr))
+    data = data if columns is None else data * columns[matrix.indices]
+    return with_data(matrix, data)
+
+
+def with_data(matrix: Any, data: Array) -> Any:
+    return type(matrix)((data, matrix.indices, matrix.indptr), shape=matrix.shape)
+
+
+def squared(matrix: Any) -> Any:
+    """The entries' squares."""
+    if not is_sparse(matrix):
+        return matrix * matrix
+    matrix = matrix.tocsr()
+    return with_data(matrix, matrix.data**2)
+
+
+def add(first: Any, second: Any) -> Any:
+    return None if first is None or second is None else first + second
+
+
+def multiply(outer: Any, inner: Any) -> Any:
+    if outer is None or inner is None:
+        return None
+    size = outer.shape[0] * inner.shape[1]
+    if is_sparse(outer) and is_sparse(inner):
+        size = min(size, int(np.diff(inner.tocsr().indptr)[outer.tocsr().indices].sum()))
+    return outer @ inner if size <= MOST_ENTRIES else None
+
+
+def adjoint(matrix: Any, source: Metric | None, target: Metric | None) -> Any:
+    if matrix is None or source is None or target is None:
+        return None
+    if source.root is None and target.root is None:
+        return scaled(matrix.T, 1 / source.diagonal(), target.weights)
+    return source.lift(target.lower(dense(matrix)).T)
+
+
+def orthonormal(matrix: Any, source: Metric, target: Metric) -> Array:
+    """The dense matrix of the same operator in orthonormal bases."""
+    return source.whiten(source.lift(target.whiten(dense(matrix)).T)).T
+
+
+def stacked(blocks: Sequence[Sequence[Any]], heights: list[int], widths: list[int]) -> Any:
+    """One matrix from a table of blocks, in which ``None`` is a zero block."""
+    from scipy import sparse
+
+    stored = sum(entries(block) for row in blocks for block in row if block is not None)
+    if stored > MOST_ENTRIES:
+        return None
+    is_dense = 4 * stored > sum(heights) * sum(widths)
+    convert: Any = dense if is_dense else sparse.csr_array
+    table = [
+        [
+            convert(sparse.csr_array((height, width)) if block is None else block)
+            for block, width in zip(row, widths, strict=True)
+        ]
+        for row, height in zip(blocks, heights, strict=True)
+    ]
+    return np.block(table) if is_dense else sparse.csr_array(sparse.bmat(table, format="csr"))

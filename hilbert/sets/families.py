@@ -1,0 +1,264 @@
+"""Many constraints as one operator: in sequence, or averaged."""
+
+from __future__ import annotations
+
+import copy
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from hilbert._support.arguments import Array, is_sparse
+from hilbert._support.fast import kernels_for
+from hilbert._support.memory import fits
+from hilbert.numerics.pieces import Piece
+from hilbert.operators import explicit
+from hilbert.operators.linear import BuiltinOperator
+from hilbert.operators.matrix import Matrix
+from hilbert.operators.nonlinear import averaged_rho, composed_rho
+from hilbert.sets.base import Condition, Projection
+from hilbert.sets.elementary import Ball, Slab
+from hilbert.sets.pointwise import Box
+from hilbert.spaces.base import Element, HilbertSpace
+from hilbert.spaces.euclidean import Euclidean
+
+_PACKED_FROM = 8  # shorter runs of half-spaces or balls are quicker one by one
+_SECONDS_A_MEMBER = 2e-6
+
+
+class Family(Condition):
+    """Applies its members in turn; its violation is the largest of theirs."""
+
+    is_plain, has_parts = False, True
+
+    def __init__(self, space: HilbertSpace, rhos: Sequence[float]) -> None:
+        super().__init__(space, composed_rho(rhos))
+        self.size = len(rhos)
+        self._mean_rho = averaged_rho(rhos, [1 / len(rhos)] * len(rhos))
+        self._is_averaged = False
+
+    def averaged(self) -> Family:
+        mean = copy.copy(self)
+        mean.rho, mean._is_averaged = self._mean_rho, True
+        return mean
+
+    def _apply(self, x: Element) -> Element:
+        return self.apply_at(x, x)
+
+    def apply_at(self, u: Element, x: Element) -> Element:
+        return self._mean(u, x) if self._is_averaged else self._sequence(u, x)
+
+    @abstractmethod
+    def _sequence(self, u: Element, x: Element) -> Element: ...
+
+    @abstractmethod
+    def _mean(self, u: Element, x: Element) -> Element: ...
+
+
+class Members(Family):
+    """Any conditions, one by one."""
+
+    def __init__(self, members: Sequence[Condition]) -> None:
+        super().__init__(members[0].space, [member.rho for member in members])
+        self.runs = packed(members)
+        self._means = [run.averaged() for _, run in self.runs]
+        self._shares = [len(indices) / len(members) for indices, _ in self.runs]
+        self._mean_rho = averaged_rho([mean.rho for mean in self._means], self._shares)
+
+    def _sequence(self, u: Element, x: Element) -> Element:
+        for _, run in self.runs:
+            u = run.apply_at(u, x)
+        return u
+
+    def _mean(self, u: Element, x: Element) -> Element:
+        return self.space._combine(self._shares, [mean.apply_at(u, x) for mean in self._means])
+
+    def violation(self, x: Element) -> float:
+        return float(np.max([run.violation(x) for _, run in self.runs]))
+
+    def pieces(self, label: str) -> list[Piece]:
+        pieces = []
+        for indices, run in self.runs:
+            if len(indices) == 1:
+                pieces += run.pieces(f"{label}[{indices[0]}]")
+            else:
+                (piece,) = run.pieces(f"{label}[{indices[0]}:{indices[-1] + 1}]")
+                pieces.append(replace(piece, culprits=partial(_named, label + "[{}]", indices[0])))
+        return pieces
+
+
+def _named(pattern: str, first: int, normal: Array) -> list[str]:
+    sizes = np.abs(normal).reshape(len(normal), -1).max(axis=1)
+    return [pattern.format(first + i) for i in np.flatnonzero(sizes > 1e-9 * sizes.max())]
+
+
+def _largest_entry(displacement: Array) -> float:
+    return float(np.abs(displacement).max())
+
+
+class Slabs(Family):
+    """lower ≤ rows·x ≤ upper, for rows of unit norm as functionals on the space."""
+
+    def __init__(self, space: HilbertSpace, rows: Any, lower: Array, upper: Array) -> None:
+        assert space._metric is not None
+        super().__init__(space, [1.0])
+        self.size, self.rho = len(lower), 1 / len(lower)
+        self._lower, self._upper = lower, upper
+        self._levels = Matrix(rows, space)
+        self._rows = self._directions = self._levels._matrix()
+        if not is_sparse(self._rows):
+            self._rows = np.ascontiguousarray(self._rows)
+            self._directions = np.ascontiguousarray(space._metric.lift(self._rows.T).T)
+        elif space._metric.weights is not None:
+            self._directions = explicit.scaled(self._rows, columns=1 / space._metric.weights)
+
+    def _excess(self, x: Element) -> Array:
+        levels: Array = self._levels._apply(x)
+        return levels - np.minimum(np.maximum(levels, self._lower), self._upper)
+
+    def violation(self, x: Element) -> float:
+        return _largest_entry(self._excess(x))
+
+    def _mean(self, u: Element, x: Element) -> Element:
+        return u - self._levels._apply_adjoint(self._excess(u) / self.size)
+
+    def _sequence(self, u: Element, x: Element) -> Element:
+        v, rows, directions = self.space._flatten(u).copy(), self._rows, self._directions
+        kernels, bounds = kernels_for(self.size * _SECONDS_A_MEMBER), (self._lower, self._upper)
+        if kernels and is_sparse(rows):
+            kernels.sweep_sparse_slabs(
+                rows.indptr, rows.indices, rows.data, directions.data, *bounds, v
+            )
+        elif kernels:
+            kernels.sweep_dense_slabs(rows, directions, *bounds, v)
+        else:
+            self._sweep(v)
+        return self.space._unflatten(v)
+
+    def _sweep(self, v: Array) -> None:
+        rows, directions = self._rows, self._directions
+        starts = rows.indptr.tolist() if is_sparse(rows) else None
+        row_data, direction_data = (rows.data, directions.data) if starts else (rows, directions)
+        for i, (low, high) in enumerate(
+            zip(self._lower.tolist(), self._upper.tolist(), strict=True)
+        ):
+            own = slice(starts[i], starts[i + 1]) if starts else i
+            columns = rows.indices[own] if starts else slice(None)
+            level = row_data[own].dot(v[columns])
+            if not low <= level <= high:
+                v[columns] -= (level - (low if level < low else high)) * direction_data[own]
+
+    def pieces(self, label: str) -> list[Piece]:
+        box = Box(self._levels.codomain, self._lower, self._upper)._piece(label)
+        culprits = partial(_named, label + " row {}", 0)
+        return [replace(box, operator=self._levels, size_of=_largest_entry, culprits=culprits)]
+
+
+class Balls(Family):
+    """Balls whose centres are the rows of one array, in orthonormal coordinates."""
+
+    def __init__(self, space: HilbertSpace, balls: Sequence[Ball]) -> None:
+        assert space._metric is not None
+        super().__init__(space, [1.0] * len(balls))
+        self._metric = space._metric
+        self._centers = np.array([self._whitened(ball._center) for ball in balls])
+        self._radii = np.array([ball._radius for ball in balls])
+
+    def _whitened(self, x: Element) -> Array:
+        return self._metric.whiten(self.space._flatten(x))
+
+    def _element(self, v: Array) -> Element:
+        return self.space._unflatten(self._metric.unwhiten(v))
+
+    def _displacements(self, points: Array) -> Array:
+        offsets = points - self._centers
+        distances = _row_norms(offsets)
+        shares = np.maximum(distances - self._radii, 0.0) / np.maximum(distances, 1e-300)
+        return np.asarray(shares[:, None] * offsets)
+
+    def violation(self, x: Element) -> float:
+        return float(np.max(_row_norms(self._whitened(x) - self._centers) - self._radii, initial=0))
+
+    def _mean(self, u: Element, x: Element) -> Element:
+        return u - self._element(self._displacements(self._whitened(u)).mean(axis=0))
+
+    def _sequence(self, u: Element, x: Element) -> Element:
+        v = self._whitened(u).copy()
+        if kernels := kernels_for(self.size * _SECONDS_A_MEMBER):
+            kernels.sweep_balls(self._centers, self._radii, v)
+            return self._element(v)
+        for center, radius in zip(self._centers, self._radii.tolist(), strict=True):
+            offset = v - center
+            if (distance := offset.dot(offset) ** 0.5) > radius:
+                v = center + (radius / distance) * offset
+        return self._element(v)
+
+    def pieces(self, label: str) -> list[Piece]:
+        copies = _Copies(self)
+        return [
+            Piece(
+                label,
+                copies.codomain,
+                lambda points: points - self._displacements(points),
+                copies,
+                size_of=lambda displacement: float(_row_norms(displacement).max()),
+            )
+        ]
+
+
+class _Copies(BuiltinOperator):
+    """x ↦ its orthonormal coordinates, once for each ball."""
+
+    def __init__(self, balls: Balls) -> None:
+        super().__init__(balls.space, Euclidean(balls._centers.shape))
+        self._balls = balls
+
+    def _apply(self, x: Element) -> Array:
+        return np.tile(self._balls._whitened(x), (self._balls.size, 1))
+
+    def _apply_adjoint(self, y: Array) -> Element:
+        return self._balls._element(y.sum(axis=0))
+
+    def _closed_form_norm(self) -> float:
+        return float(self._balls.size**0.5)
+
+
+def _row_norms(rows: Array) -> Array:
+    return np.asarray(np.sqrt(np.einsum("ij,ij->i", rows, rows)))
+
+
+def packed(conditions: Sequence[Condition]) -> list[tuple[range, Condition]]:
+    """The same sequence, with each long run of half-spaces or of balls as one family."""
+    runs: list[tuple[range, Condition]] = []
+    for kind, group in groupby(conditions, _packable):
+        members, start = list(group), runs[-1][0].stop if runs else 0
+        space = members[0].space
+        size = len(members) * space._metric.size if space._metric else 0
+        if kind is None or len(members) < _PACKED_FROM or not fits(4 * size):
+            runs += [(range(i, i + 1), member) for i, member in enumerate(members, start)]
+        else:
+            sets: list[Any] = [member.set for member in members if isinstance(member, Projection)]
+            family = Balls(space, sets) if kind is Ball else _slabs_of(space, sets)
+            runs.append((range(start, start + len(members)), family))
+    return runs
+
+
+def _packable(condition: Condition) -> type | None:
+    if not isinstance(condition, Projection) or condition.space._metric is None:
+        return None
+    kind = type(condition.set)
+    # A user's subclass may project differently.
+    return next(
+        (k for k in (Slab, Ball) if issubclass(kind, k) and kind.__module__ == k.__module__), None
+    )
+
+
+def _slabs_of(space: HilbertSpace, slabs: Sequence[Slab]) -> Slabs:
+    assert space._metric is not None
+    rows = space._metric.lower(np.array([space._flatten(slab._unit) for slab in slabs]).T).T
+    lower, upper = np.array([(slab._lower, slab._upper) for slab in slabs]).T.copy()
+    return Slabs(space, rows, lower, upper)

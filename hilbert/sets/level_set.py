@@ -1,0 +1,101 @@
+"""Level sets of convex functions, and their subgradient projections."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from hilbert._support.arguments import is_sympy, real_number, show
+from hilbert.numerics.pieces import Piece
+from hilbert.operators.nonlinear import QuasiNonexpansive
+from hilbert.sets.base import Condition
+from hilbert.sets.composite import CompositeSet
+from hilbert.sets.gradients import Differentiated
+from hilbert.spaces.base import Element, HilbertSpace, Map, UserMap
+
+
+class LevelSet(CompositeSet):
+    r"""$\{x:f(x)\le0\}$, for a convex function $f$.
+
+    ``subgradient(x)`` is an element $\xi$ with $f(y)\ge f(x)+\langle\xi,y-x\rangle$ in the space's
+    own inner product. A SymPy ``f`` needs none. It is an expression in the coordinates (symbols in
+    natural order, ``x[i]`` from an ``IndexedBase``, or a ``Lambda``), or on a space of functions an
+    expression in integrals such as ``Integral(x(t)**4, (t, 0, 1))``.
+
+    Solvers use the subgradient projection, so the violation is $f(x)_+/\|\xi\|$, a lower bound for
+    the distance. ``project`` is the metric projection, by an inner solve; to make a method use
+    that, give it ``C.projection``.
+
+    >>> import sympy
+    >>> x, y = sympy.symbols("x y")
+    >>> disk = hb.LevelSet(hb.Euclidean(2), x**2 + y**2 - 1)
+    >>> disk.subgradient_projection([2, 0]), disk.project([2, 0])
+    (array([1.25, 0.  ]), array([1., 0.]))
+    """
+
+    def __init__(self, H: HilbertSpace, f: Any, subgradient: Any = None) -> None:
+        super().__init__(H)
+        if is_sympy(f):
+            derived = Differentiated(H, f)
+            f, subgradient = derived.value, subgradient or derived.gradient
+        elif subgradient is None and callable(f):
+            raise TypeError(
+                f"subgradient is None, but f ({show(f)}) cannot be differentiated; pass "
+                "subgradient=..., or write f as a SymPy expression"
+            )
+        self._f = UserMap(f, "f", real_number)
+        self._subgradient = UserMap(subgradient, "subgradient", H._take)
+        self._parts = SubgradientProjection(H, self._f, self._subgradient)
+
+    @property
+    def subgradient_projection(self) -> QuasiNonexpansive:
+        r"""The cutter $x\mapsto x-\frac{f(x)_+}{\|\xi\|^2}\xi$, whose fixed points are the set."""
+        return SubgradientProjection(self.space, self._f, self._subgradient, moves_cut=True)
+
+
+class SubgradientProjection(Condition):
+    """The projection onto {q : f(x) + ⟨ξ, q − x⟩ ≤ 0}, which holds the level set.
+
+    The relaxed methods cut at the iterate x, and project another point u. With ``moves_cut`` the
+    cut is made at u, as for any other operator.
+    """
+
+    def __init__(
+        self,
+        H: HilbertSpace,
+        f: Callable[[Element], float],
+        subgradient: Map,
+        *,
+        moves_cut: bool = False,
+    ) -> None:
+        super().__init__(H, 1.0)
+        self._f, self._subgradient, self.is_plain = f, subgradient, moves_cut
+
+    def _apply(self, x: Element) -> Element:
+        return self.apply_at(x, x)
+
+    def apply_at(self, u: Element, x: Element) -> Element:
+        x = u if self.is_plain else x
+        level = self._f(x)
+        if u is x and level <= 0:
+            return u
+        normal = self._subgradient(x)
+        length = self.space._norm(normal)
+        if length == 0 and level > 0:
+            raise ValueError(
+                f"a level set is empty: f is {level:g} at a point where its subgradient is 0, "
+                "which is its minimum; lower f, or check the subgradient"
+            )
+        excess = level if u is x else level + self.space._inner(normal, u - x)
+        return u if excess <= 0 else u - (excess / length / length) * normal
+
+    def remembering(self, remember: Callable[[Map], Map]) -> Condition:
+        functions = remember(self._f), remember(self._subgradient)
+        return SubgradientProjection(self.space, *functions, moves_cut=self.is_plain)
+
+    def pieces(self, label: str) -> list[Piece]:
+        function = (self._f, self._subgradient)
+        return [Piece(label, self.space, self._apply, is_projection=False, function=function)]
+
+    def _name(self) -> str:
+        return "subgradient projection"

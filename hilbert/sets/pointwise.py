@@ -1,0 +1,184 @@
+"""Sets defined through coordinates, or through a function's values at the nodes."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from hilbert._support.arguments import Array, real_number, show
+from hilbert._support.memory import require_memory
+from hilbert.numerics.pieces import Curvature, Piece
+from hilbert.sets.base import BuiltinSet
+from hilbert.spaces.base import Element, HilbertSpace, metric_of
+from hilbert.spaces.metric import Metric
+from hilbert.spaces.polytopes import nearest_in_box, nearest_in_hull
+from hilbert.spaces.sequences import Sequences
+
+
+class _PointwiseSet(BuiltinSet):
+    def __init__(self, H: HilbertSpace) -> None:
+        super().__init__(H)
+        # Sequences have coordinates too, though not a fixed number of them.
+        self._metric = (
+            Metric(0)
+            if isinstance(H, Sequences)
+            else metric_of(H, type(self).__name__, "use a grid, or hb.CustomSet with a projection")
+        )
+        self._is_diagonal = self._metric.root is None
+        if not self._is_diagonal:
+            self._rounding = 1e-10
+
+    def _covector(self, v: Element) -> Array:
+        return self._metric.lower(self.space._flatten(v))
+
+
+def ordered_bounds(H: HilbertSpace, lower: Any, upper: Any) -> tuple[Array, Array]:
+    """Bounds on every coordinate; ``None`` is no bound."""
+    low = H._bounds(-math.inf if lower is None else lower, "lower")
+    high = H._bounds(math.inf if upper is None else upper, "upper")
+    crossed = (low > high) | (low == math.inf) | (high == -math.inf)
+    if crossed.any():
+        i = int(np.argmax(crossed))
+        raise ValueError(
+            f"lower is {low[i]:g} and upper is {high[i]:g} at index {i}, so the set is empty; "
+            "use lower <= upper"
+        )
+    return low, high
+
+
+class Box(_PointwiseSet):
+    r"""$\{x:\ell\le x\le u\}$, entry by entry or at every node.
+
+    A bound is a number or an element, and may be infinite or ``None``. On ``Sequences`` the bounds
+    are two numbers around 0. Under a full Gram matrix the projection is not clipping.
+    """
+
+    def __init__(self, H: HilbertSpace, lower: Any = None, upper: Any = None) -> None:
+        super().__init__(H)
+        self._lower: Any
+        self._upper: Any
+        if not isinstance(H, Sequences):
+            self._lower, self._upper = ordered_bounds(H, lower, upper)
+            return
+        self._lower = -math.inf if lower is None else real_number(lower, "lower", infinite=True)
+        self._upper = math.inf if upper is None else real_number(upper, "upper", infinite=True)
+        if not self._lower <= 0 <= self._upper:
+            raise ValueError(
+                f"the terms of a sequence tend to 0, so lower = {show(lower)} and upper = "
+                f"{show(upper)} make the set empty; use lower <= 0 <= upper"
+            )
+
+    def _project(self, x: Element) -> Element:
+        v = self.space._flatten(x)
+        if self._is_diagonal:
+            return self.space._unflatten(np.minimum(np.maximum(v, self._lower), self._upper))
+        return self.space._unflatten(nearest_in_box(self._metric, v, self._lower, self._upper))
+
+    def _support(self, v: Element) -> float:
+        c = self._covector(v)
+        return float(c @ np.where(c > 0, self._upper, np.where(c < 0, self._lower, 0.0)))
+
+    def _curvature(self, y: Element, target: Element) -> Curvature:
+        if not self._is_diagonal:
+            return 1.0, None
+        v = self.space._flatten(y)
+        return ((v < self._lower) | (v > self._upper) | (self._lower == self._upper)) * 1.0, None
+
+    def _piece(self, label: str) -> Piece:
+        is_separable = self._is_diagonal and self.space._metric is not None
+        return replace(super()._piece(label), is_separable=is_separable)
+
+
+class _MassSet(_PointwiseSet):
+    """A set that bounds Σ mᵢ|xᵢ|, where m is 1, or the quadrature weights."""
+
+    def __init__(self, H: HilbertSpace, total: Any, name: str) -> None:
+        super().__init__(H)
+        self._total = real_number(total, name)
+        if self._total < 0:
+            raise ValueError(f"{name} is {self._total:g}, so the set is empty; use 0 or more")
+        metric = self._metric
+        self._is_uniform = metric.is_plain and metric.measure is None
+        self._measure: Any = 1.0
+        if not self._is_uniform:
+            self._measure = np.ones(metric.size) if metric.measure is None else metric.measure
+            self._rates = self._measure / metric.diagonal()
+        if not self._is_diagonal:
+            require_memory(2 * metric.size**2, f"{type(self).__name__} in {H!r}", "use fewer nodes")
+
+    def _onto_simplex(self, v: Array) -> Array:
+        """(v − θ·rates)₊, with the θ that gives it the right mass; for a diagonal metric."""
+        # Measuring from the largest entry keeps a small total accurate beside large entries.
+        if self._is_uniform:
+            levels = v - v.max()
+            descending = np.sort(levels[levels >= -self._total])[::-1]
+            thresholds = (descending.cumsum() - self._total) / np.arange(1, len(descending) + 1)
+            return np.maximum(levels - thresholds.max(initial=-math.inf), 0.0)
+        levels = v / self._rates
+        levels -= levels.max()
+        order = np.argsort(-levels)
+        masses = (self._measure * self._rates)[order]
+        thresholds = ((masses * levels[order]).cumsum() - self._total) / masses.cumsum()
+        return np.asarray(self._rates * np.maximum(levels - thresholds.max(), 0.0))
+
+    def _onto_hull(self, v: Array, signs: list[float]) -> Array:
+        """The nearest convex combination of the vertices, for a full Gram matrix."""
+        vertices = np.hstack([np.diag(sign * self._total / self._measure) for sign in signs])
+        return vertices @ nearest_in_hull(self._metric.whiten(vertices - v[:, None]))
+
+    def _face_curvature(self, target: Element) -> Curvature:
+        """The face's normal space: the coordinates at 0, and the gradient of the mass."""
+        signs = np.sign(self.space._flatten(target))
+        if not self._is_diagonal or not signs.any():
+            return 1.0, None
+        normal = self.space._unflatten(self._metric.lift(signs * self._measure))
+        return 1.0 - np.abs(signs), (1 / self.space._norm(normal)) * normal
+
+
+class L1Ball(_MassSet):
+    r"""$\{x:\sum_i|x_i|\le r\}$; on a space of functions, $\int|x|\le r$ by its quadrature rule.
+
+    >>> hb.L1Ball(hb.Euclidean(3), 1).project([2, -1.5, 0.1])
+    array([ 0.75, -0.25,  0.  ])
+    """
+
+    def __init__(self, H: HilbertSpace, radius: float = 1.0) -> None:
+        super().__init__(H, radius, "radius")
+
+    def _project(self, x: Element) -> Element:
+        v = self.space._flatten(x)
+        sizes = np.abs(v)
+        if (sizes.sum() if self._is_uniform else sizes @ self._measure) <= self._total:
+            return x
+        if self._is_diagonal:
+            return self.space._unflatten(np.copysign(self._onto_simplex(sizes), v))
+        return self.space._unflatten(self._onto_hull(v, [1.0, -1.0]))
+
+    def _support(self, v: Element) -> float:
+        return self._total * float(np.abs(self._covector(v) / self._measure).max(initial=0.0))
+
+    def _curvature(self, y: Element, target: Element) -> Curvature:
+        return self._face_curvature(target)
+
+
+class Simplex(_MassSet):
+    r"""$\{x\ge0:\sum_ix_i=$ ``total`` $\}$; on a space of functions the sum is the integral."""
+
+    def __init__(self, H: HilbertSpace, total: float = 1) -> None:
+        if isinstance(H, Sequences):
+            raise TypeError("H is Sequences(), where the simplex is not closed; use hb.L1Ball")
+        super().__init__(H, total, "total")
+
+    def _project(self, x: Element) -> Element:
+        v = self.space._flatten(x)
+        p = self._onto_simplex(v) if self._is_diagonal else self._onto_hull(v, [1.0])
+        return self.space._unflatten(p)
+
+    def _support(self, v: Element) -> float:
+        return self._total * float((self._covector(v) / self._measure).max())
+
+    def _curvature(self, y: Element, target: Element) -> Curvature:
+        return self._face_curvature(target)

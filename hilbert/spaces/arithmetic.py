@@ -1,0 +1,53 @@
+"""The arithmetic that every element class shares."""
+
+from __future__ import annotations
+
+from typing import Any, Self
+
+from hilbert._support.arguments import real_number, show
+
+
+class SpaceElement:
+    """An element that knows its space. Subclasses define ``__add__``, ``__sub__``, ``_scaled``."""
+
+    __slots__ = ()
+    __array_ufunc__: Any = None
+    space: Any
+
+    def _scaled(self, factor: float) -> Self:
+        raise NotImplementedError
+
+    def _operand(self, other: Any) -> Any:
+        """``other`` as an element of this space."""
+        if type(other) is type(self) and other.space == self.space:
+            return other
+        return self.space._take(other, f"the operand {show(other)}")
+
+    def __mul__(self, factor: Any) -> Self:
+        return self._scaled(factor if type(factor) is float else real_number(factor, "a factor"))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: Any) -> Self:
+        return self._scaled(1 / real_number(divisor, "a divisor"))
+
+    def __neg__(self) -> Self:
+        return self._scaled(-1.0)
+
+    def __pos__(self) -> Self:
+        return self._scaled(1.0)
+
+    def __radd__(self, other: Any) -> Any:
+        return self._operand(other) + self
+
+    def __rsub__(self, other: Any) -> Any:
+        return self._operand(other) - self
+
+
+def refuse_foreign(data: Any, space: Any, hint: str = "") -> None:
+    """Raise, naming both spaces, if ``data`` is an element of another space."""
+    if isinstance(data, SpaceElement) and data.space != space:
+        raise ValueError(
+            f"it belongs to {data.space!r}, a different space from {space!r}; "
+            + (hint or "build both on the same space")
+        )

@@ -1,0 +1,36 @@
+"""Draw one element on matplotlib axes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from hilbert._support.arguments import Array
+
+
+def axes_or_new(ax: Any) -> Any:
+    if ax is not None:
+        return ax
+    import matplotlib.pyplot as plt
+
+    return plt.subplots(figsize=(5.6, 3.6), layout="constrained")[1]
+
+
+def draw_curve(
+    function: Callable[[Array], Any], a: float, b: float, count: int, ax: Any, style: dict[str, Any]
+) -> Any:
+    ax, t = axes_or_new(ax), np.linspace(a, b, count)
+    ax.plot(t, function(t), **style)
+    ax.set_xlabel(ax.get_xlabel() or "$t$")
+    return ax
+
+
+def draw_surface(points: Sequence[Array], values: Array, ax: Any, style: dict[str, Any]) -> Any:
+    if len(points) != 2:
+        raise ValueError(f"only functions of 1 or 2 variables are drawn, not {len(points)}")
+    ax = axes_or_new(ax)
+    ax.figure.colorbar(ax.tricontourf(*points, values, **{"levels": 20, **style}), ax=ax)
+    ax.set(xlabel="$x$", ylabel="$y$", aspect="equal")
+    return ax

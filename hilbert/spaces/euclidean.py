@@ -1,0 +1,132 @@
+"""Arrays of one shape, with a plain or weighted dot product."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from hilbert._support.arguments import (
+    Array,
+    read_only,
+    real_array,
+    require_finite,
+    show,
+    whole_number,
+)
+from hilbert._support.memory import require_memory
+from hilbert.spaces.arithmetic import SpaceElement
+from hilbert.spaces.base import BuiltinSpace, Element
+from hilbert.spaces.metric import Metric
+
+
+class Euclidean(BuiltinSpace):
+    r"""$\mathbb R^n$, or arrays of any shape, with $\langle x,y\rangle = x^\top W y$.
+
+    ``weights`` is a positive array of the elements' shape (a diagonal $W$), or a symmetric
+    positive definite matrix on the flattened elements. Elements are plain float64 arrays.
+
+    >>> hb.Euclidean(2, weights=[1, 4]).inner([1, 1], [3, 2])
+    11.0
+    """
+
+    def __init__(self, shape: int | Sequence[int], weights: Any = None) -> None:
+        lengths = shape if isinstance(shape, tuple | list) else (shape,)
+        if not lengths:
+            raise ValueError("shape is empty; the real line is Euclidean(1)")
+        self.shape = tuple(whole_number(length, "shape") for length in lengths)
+        size = math.prod(self.shape)
+        require_memory(size, f"an element of shape {self.shape}", "use a smaller shape")
+        self.weights = None if weights is None else read_only(self._checked(weights, size))
+        if self.weights is None:
+            self._gram = Metric(size)
+        elif self.weights.shape == self.shape:
+            self._gram = Metric(size, weights=self.weights.reshape(-1))
+        else:
+            self._gram = Metric(size, root=_cholesky_root(self.weights))
+        self._is_plain_vector = self.weights is None and len(self.shape) == 1
+
+    def _checked(self, weights: Any, size: int) -> Array:
+        array = require_finite(real_array(weights, "weights"), "weights")
+        if size > 1 and array.shape == (size, size):
+            return array
+        try:
+            array = self._shaped(array)
+        except ValueError:
+            raise ValueError(
+                f"weights must have shape {self.shape}, or be a {size} × {size} matrix; "
+                f"got shape {array.shape}"
+            ) from None
+        if (array <= 0).any():
+            raise ValueError(f"weights must be positive, got {array.min():g} in {show(array)}")
+        return array
+
+    def zero(self) -> Array:
+        """The array of zeros."""
+        return np.zeros(self.shape)
+
+    def element(self, data: Any) -> Array:
+        """A float64 copy of an array, list, column or pandas object; a number fills the shape."""
+        if isinstance(data, SpaceElement):
+            raise ValueError(f"it belongs to {data.space!r}, not to {self!r}; pass plain numbers")
+        return require_finite(self._shaped(real_array(data, "the data")), "the data")
+
+    def random(self, rng: np.random.Generator) -> Array:
+        """Independent standard normal entries."""
+        return rng.standard_normal(self.shape)
+
+    def _shaped(self, array: Array) -> Array:
+        if array.shape == self.shape:
+            return array
+        if array.ndim == 0:
+            return np.full(self.shape, array)
+        if array.squeeze().shape != tuple(length for length in self.shape if length != 1):
+            raise ValueError(f"the data has shape {array.shape}; give it shape {self.shape}")
+        return array.reshape(self.shape)
+
+    def _inner(self, x: Array, y: Array) -> float:
+        if self._is_plain_vector:
+            return float(x.dot(y))
+        gram, u, v = self._gram, x.reshape(-1), y.reshape(-1)
+        if gram.root is not None:
+            return float(gram.root.dot(u).dot(gram.root.dot(v)))
+        return float(u.dot(v) if gram.weights is None else u.dot(gram.weights * v))
+
+    @property
+    def _metric(self) -> Metric:
+        return self._gram
+
+    def _flatten(self, x: Array) -> Array:
+        return x if x.ndim == 1 else x.reshape(-1)
+
+    def _unflatten(self, coordinates: Array) -> Element:
+        return coordinates if len(self.shape) == 1 else coordinates.reshape(self.shape)
+
+    def _bounds(self, data: Any, name: str) -> Array:
+        array = require_finite(real_array(data, name), name, infinite=True)
+        try:
+            return self._shaped(array).reshape(-1)
+        except ValueError as error:
+            raise ValueError(f"{name} does not fit {self!r}: {error}") from None
+
+    def _key(self) -> Any:
+        return self.shape, self.weights
+
+    def __repr__(self) -> str:
+        shape = self.shape[0] if len(self.shape) == 1 else self.shape
+        weights = "" if self.weights is None else f", weights={show(self.weights)}"
+        return f"Euclidean({shape}{weights})"
+
+
+def _cholesky_root(matrix: Array) -> Array:
+    if np.abs(matrix - matrix.T).max() > 1e-12 * np.abs(matrix).max():
+        raise ValueError(f"weights must be symmetric, got {show(matrix)}; use (W + W.T) / 2")
+    try:
+        return np.asarray(np.linalg.cholesky((matrix + matrix.T) / 2).T, dtype=np.float64)
+    except np.linalg.LinAlgError:
+        raise ValueError(
+            "weights must be positive definite, but the smallest eigenvalue is "
+            f"{np.linalg.eigvalsh(matrix)[0]:.3g}; add a multiple of the identity"
+        ) from None

@@ -1,0 +1,134 @@
+"""Cartesian products of Hilbert spaces."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import accumulate, pairwise
+from typing import Any
+
+import numpy as np
+
+from hilbert._support.arguments import Array, real_vector, show, spread
+from hilbert.spaces.arithmetic import SpaceElement, refuse_foreign
+from hilbert.spaces.base import BuiltinSpace, Element, HilbertSpace, as_space
+from hilbert.spaces.metric import Metric, block_metric
+
+
+class ProductElement(SpaceElement):
+    """One element of each factor. Unpacks and indexes like a tuple, and has arithmetic."""
+
+    __slots__ = ("_parts", "space")
+
+    def __init__(self, space: Product, parts: Sequence[Element]) -> None:
+        self.space = space
+        self._parts = tuple(parts)
+
+    def __iter__(self) -> Iterator[Element]:
+        return iter(self._parts)
+
+    def __len__(self) -> int:
+        return len(self._parts)
+
+    def __getitem__(self, index: int | slice) -> Element:
+        return self._parts[index]
+
+    def __add__(self, other: Any) -> ProductElement:
+        parts = map(operator.add, self._parts, self._operand(other)._parts)
+        return ProductElement(self.space, tuple(parts))
+
+    def __sub__(self, other: Any) -> ProductElement:
+        parts = map(operator.sub, self._parts, self._operand(other)._parts)
+        return ProductElement(self.space, tuple(parts))
+
+    def _scaled(self, factor: float) -> ProductElement:
+        return ProductElement(self.space, [factor * part for part in self._parts])
+
+    def __repr__(self) -> str:
+        return repr(self._parts)
+
+
+class Product(BuiltinSpace):
+    r"""$H_1\times\dots\times H_n$ with $\langle x,y\rangle=\sum_i w_i\langle x_i,y_i\rangle$.
+
+    Factors are any spaces, products included; ``spaces`` holds them.
+
+    >>> H = hb.Product(hb.Euclidean(2), hb.L2(0, 1), weights=[1, 11])
+    >>> vector, function = z = H.element(([3, 4], 1))
+    >>> round(H.norm(z), 12)
+    6.0
+    """
+
+    def __init__(self, *spaces: HilbertSpace, weights: Any = None) -> None:
+        factors = spread(spaces, "spaces", "spaces")
+        self.spaces = tuple(as_space(space, f"spaces[{i}]") for i, space in enumerate(factors))
+        array = np.ones(len(factors)) if weights is None else real_vector(weights, "weights")
+        if array.size != len(factors) or (array <= 0).any():
+            raise ValueError(
+                f"weights must be {len(factors)} positive numbers, one a space; got {show(weights)}"
+            )
+        self.weights = tuple(float(weight) for weight in array)
+
+    def zero(self) -> ProductElement:
+        """The zero of every factor."""
+        return self._pack([space.zero() for space in self.spaces])
+
+    def element(self, data: Any) -> ProductElement:
+        """An element from one entry a factor; a single number goes to every factor."""
+        pairs = enumerate(zip(self.spaces, self._entries(data), strict=True))
+        return self._pack([space._take(entry, f"entry {i}") for i, (space, entry) in pairs])
+
+    def random(self, rng: np.random.Generator) -> ProductElement:
+        """A random element of every factor."""
+        return self._pack([space.random(rng) for space in self.spaces])
+
+    def _pack(self, parts: Sequence[Element]) -> ProductElement:
+        return ProductElement(self, parts)
+
+    def _entries(self, data: Any) -> list[Any]:
+        if isinstance(data, int | float | np.number):
+            return [data] * len(self.spaces)
+        if not isinstance(data, ProductElement):
+            refuse_foreign(data, self)
+        listed = isinstance(data, list | tuple | ProductElement) or np.ndim(data) > 0
+        if not listed or len(data) != len(self.spaces):
+            raise ValueError(
+                f"got {show(data)}; give a tuple of {len(self.spaces)} entries, one a factor"
+            )
+        return list(data)
+
+    def _inner(self, x: ProductElement, y: ProductElement) -> float:
+        total = 0.0
+        for weight, space, u, v in zip(self.weights, self.spaces, x._parts, y._parts, strict=True):
+            total += weight * space._inner(u, v)
+        return total
+
+    @cached_property
+    def _metric(self) -> Metric | None:  # type: ignore[override]
+        metrics = [space._metric for space in self.spaces]
+        known = [metric for metric in metrics if metric is not None]
+        return block_metric(known, self.weights) if len(known) == len(metrics) else None
+
+    @cached_property
+    def _slices(self) -> list[slice]:
+        sizes = [space._metric.size for space in self.spaces if space._metric is not None]
+        return [slice(start, stop) for start, stop in pairwise(accumulate(sizes, initial=0))]
+
+    def _flatten(self, x: ProductElement) -> Array:
+        return np.concatenate([s._flatten(part) for s, part in zip(self.spaces, x, strict=True)])
+
+    def _unflatten(self, coordinates: Array) -> ProductElement:
+        pairs = zip(self.spaces, self._slices, strict=True)
+        return self._pack([space._unflatten(coordinates[part]) for space, part in pairs])
+
+    def _bounds(self, data: Any, name: str) -> Array:
+        pairs = enumerate(zip(self.spaces, self._entries(data), strict=True))
+        return np.concatenate([space._bounds(entry, f"{name}[{i}]") for i, (space, entry) in pairs])
+
+    def _key(self) -> Any:
+        return self.spaces, self.weights
+
+    def __repr__(self) -> str:
+        weights = f", weights={self.weights}" if set(self.weights) != {1.0} else ""
+        return f"Product({', '.join(map(repr, self.spaces))}{weights})"
