@@ -20,7 +20,7 @@ from hilbert.spaces.base import Element
 class _InnerSolver(Named):
     """Runs a solver from ``numerics``, which knows its own residuals and may find evidence."""
 
-    memory: int = 20
+    memory: int = 30
 
     def __post_init__(self) -> None:
         whole_number(self.memory, "memory", minimum=2)

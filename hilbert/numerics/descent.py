@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 from hilbert._support.arguments import EPS
 from hilbert.numerics.bfgs import InverseHessian
@@ -11,7 +12,7 @@ from hilbert.numerics.penalty import Penalty, Point
 from hilbert.numerics.stack import affordable
 from hilbert.spaces.base import Element
 
-_FLAT_ENOUGH = 0.1  # the line search ends when the slope has shrunk by this factor
+_FLAT_ENOUGH = 0.3  # the line search ends when the slope has shrunk by this factor
 _MOST_TRIALS = 40
 _REFRESH_EVERY = 100  # steps; carried images drift by rounding
 
@@ -54,8 +55,9 @@ class Descent:
         if self.newton and self.newton.is_due():
             if self.newton.equilibrate():
                 self.refresh()
-            self._gradient, self._last = self.gradient, None
-            self._inverse.restart(self.newton.inverse(self.point), rescale=self.newton.is_diagonal)
+            if inverse := self.newton.inverse(self.point):
+                self._gradient = self.gradient
+                self._inverse.restart(inverse, rescale=self.newton.is_diagonal)
         gradient = self.gradient
         direction = -1.0 * self._inverse(gradient)
         if not self.space._inner(gradient, direction) < 0:
@@ -73,33 +75,46 @@ class Descent:
         self._gradient, self._last = None, (length * direction, gradient)
 
 
+class _Trial(NamedTuple):
+    t: float
+    slope: float
+    point: Point
+
+
 def _line_search(penalty: Penalty, start: Point, direction: list[Element]) -> tuple[float, Point]:
-    """A step that meets the strong Wolfe conditions, by secants on the increasing slope.
+    """A step that meets the strong Wolfe conditions, by a search on the increasing slope.
 
     Slopes stay accurate where differences of values are lost to rounding.
     """
     first = penalty.slope(start, direction)
     if not first < 0:
         return 0.0, start
-    low, low_slope, best = 0.0, first, start
-    high, high_slope, t, side = math.inf, math.inf, 1.0, 0
-    for _ in range(_MOST_TRIALS):
+    low, high, t = _Trial(0.0, first, start), None, 1.0
+    for trial in range(_MOST_TRIALS):
         point = penalty.at_images([y + t * d for y, d in zip(start.images, direction, strict=True)])
-        slope = penalty.slope(point, direction)
-        descends = slope <= 0 or point.value <= start.value * (1 + 8 * EPS) + 1e-4 * t * first
-        if abs(slope) <= -_FLAT_ENOUGH * first and descends:
+        new = _Trial(t, penalty.slope(point, direction), point)
+        descends = new.slope <= 0 or point.value <= start.value * (1 + 8 * EPS) + 1e-4 * t * first
+        if abs(new.slope) <= -_FLAT_ENOUGH * first and descends:
             return t, point
-        if slope < 0:
-            reach = (t - low) * slope / (low_slope - slope) if slope > low_slope else math.inf
-            high_slope /= 2 if side < 0 else 1  # the Illinois rule: never stick to one end
-            low, low_slope, best, side = t, slope, point, -1
-        else:
-            low_slope /= 2 if side > 0 else 1
-            high, high_slope, side = t, slope, 1
-        if high == math.inf:
-            t += min(reach, 1e3 * t)
-        elif math.isfinite(high_slope):
-            t = low + (high - low) * min(max(low_slope / (low_slope - high_slope), 1e-3), 0.999)
-        else:
-            t = low + 1e-3 * (high - low)
-    return low, best
+        if new.slope < 0 and high is None:
+            rise = new.slope - low.slope
+            t += min(-new.slope * (t - low.t) / rise if rise > 0 else math.inf, 100 * t)
+        low, high = (new, high) if new.slope < 0 else (low, new)
+        if high is not None:
+            t = low.t + (high.t - low.t) * (0.5 if trial % 4 == 3 else _crossing(low, high))
+    return low.t, low.point
+
+
+def _crossing(low: _Trial, high: _Trial) -> float:
+    """How far from low to high the slope is 0, if it is a ramp with a flat stretch at one end.
+
+    That is the shape of a constraint switching on or off; the values tell how long the ramp is.
+    """
+    rise, width = high.slope - low.slope, high.t - low.t
+    if not math.isfinite(rise):
+        return 1e-3
+    share = -low.slope / rise
+    if rise * width > 1e-10 * high.point.value:
+        ramp = 2 * ((high.point.value - low.point.value) / width - low.slope) / rise
+        share = 1 - ramp * (1 - share) if ramp < 1 else (2 - ramp) * share
+    return min(max(share, 1e-6), 1 - 1e-6)

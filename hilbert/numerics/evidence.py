@@ -129,7 +129,7 @@ def proof(
     """
     offers: dict[int | None, list[tuple[float, Cut]]] = {}
     for piece in pieces:
-        if piece.support and (piece.operator is None or piece.block is not None):
+        if piece.support and piece.is_bound:
             normal = -1.0 * total
             if isinstance(space, Product) and piece.block is not None:
                 normal = space.weights[piece.block] * normal[piece.block]

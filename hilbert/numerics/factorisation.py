@@ -57,7 +57,7 @@ class Factoriser:
 
     def _dense_cost(self) -> float:
         too_large = self._order**2 > _MOST_ENTRIES
-        return math.inf if too_large else self._order**2 * (self._order * _BLAS_FLOP / 2 + 3)
+        return math.inf if too_large else self._order**2 * (self._order * _BLAS_FLOP / 2 + 15)
 
     def cost(self) -> float:
         """The cost of one factorisation; infinite if it would not fit in memory."""

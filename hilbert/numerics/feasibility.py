@@ -10,6 +10,7 @@ import numpy as np
 
 from hilbert.numerics.descent import Descent
 from hilbert.numerics.evidence import Cut, Evidence, cut_at, proof, radius_evidence, recentred
+from hilbert.numerics.momentum import projected_momentum
 from hilbert.numerics.newton import Newton
 from hilbert.numerics.penalty import Penalty
 from hilbert.numerics.pieces import Iterates, Piece, Progress
@@ -24,7 +25,7 @@ _LEAST_VIOLATION_ROUNDS = 100
 
 class Settings(NamedTuple):
     tol: float
-    memory: int = 20
+    memory: int = 30
     factorise: bool = True
 
 
@@ -36,6 +37,7 @@ def start_descent(penalty: Penalty, x: Element, settings: Settings, *, reweigh: 
 def minimise_penalty(
     space: HilbertSpace, pieces: Sequence[Piece], x: Element, settings: Settings
 ) -> Iterates:
+    x = yield from projected_momentum(space, pieces, x, settings.tol)
     penalty = Penalty(space, pieces)
     penalty.balance(x)
     evidence = yield from descend(start_descent(penalty, x, settings, reweigh=True), settings.tol)

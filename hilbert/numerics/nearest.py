@@ -66,7 +66,7 @@ def augmented_lagrangian(
         while True:
             descent.step()
             yield judge.progress()
-            slope, change = space._norm(descent.gradient), judge.change()
+            slope, change = space._norm(descent.gradient), math.sqrt(penalty.tension(descent.point))
             lowest, flat = (slope, 0) if slope < lowest else (lowest, flat + 1)
             is_noise = slope <= 10 * EPS * space._norm(descent.point.x)
             if slope <= 0.3 * math.sqrt(penalty.tether) * change or is_noise or descent.is_stuck:
@@ -90,12 +90,6 @@ class _Judge:
     def __init__(self, descent: Descent, tol: float) -> None:
         self._descent, self._tol = descent, tol
         self._steps, self._deadline = 0, math.inf
-
-    def change(self) -> float:
-        """How far the next update will move the shifts, in the penalty's own norm."""
-        pulls = {pull.spring: pull for pull in self._descent.point.pulls}
-        springs = self._descent.penalty.springs
-        return math.sqrt(sum(spring.shift_change(pulls.get(spring)) for spring in springs))
 
     def progress(self, *, last_chance: bool = False) -> Progress:
         descent, self._steps = self._descent, self._steps + 1

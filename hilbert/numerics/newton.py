@@ -11,13 +11,15 @@ from hilbert._support.arguments import Array, is_sparse
 from hilbert.numerics.factorisation import Factoriser, Solve
 from hilbert.numerics.penalty import Penalty, Point, Spring
 from hilbert.operators import explicit
-from hilbert.spaces.base import Element, Map
-from hilbert.spaces.metric import Metric
+from hilbert.spaces.base import Map
 
-_STEP_OVERHEAD = 60_000.0  # nanoseconds, like all costs here
-_STEPS_TO_SET_UP = 20
+_STEP_OVERHEAD = 80_000.0  # nanoseconds, like all costs here
+_STEPS_TO_SET_UP = 10
 _LEAST_DAMPING, _FIRST_DAMPING, _MOST_DAMPING = 1e-15, 1e-6, 1e-1
 _MOST_RANK_ONES = 30
+_SERIES = 10  # factorisations that a problem with boxes is expected to need
+_MOST_ROWS = 3  # a column; of the rows that are not violated, only the nearest are kept
+_UNEVEN = 100.0  # the ratio of squared row or column lengths from which rescaling pays
 
 
 class Newton:
@@ -38,9 +40,10 @@ class Newton:
         self._step_cost = _STEP_OVERHEAD
         self._wait = float(_STEPS_TO_SET_UP)
         self._damping = _FIRST_DAMPING
+        self._caution = 1e-2
         self.scaling: Array | None = None  # the diagonal metric in which the problem is well scaled
         self.is_diagonal = True
-        self.factorisations = 0
+        self._is_rescaled = False
 
     @classmethod
     def offered(cls, penalty: Penalty, *, reweigh: bool = True) -> Newton | None:
@@ -55,11 +58,12 @@ class Newton:
         return self.scaling is None and self._wait < math.inf
 
     def report(self, length: float, *, fresh: bool) -> None:
-        """Count a step. The length of one that used a fresh factor adjusts the damping."""
+        """Count a step. The length of one that used a fresh factor adjusts the caution."""
         self._steps += 1
         if fresh and not self.is_diagonal:
-            factor = 0.1 if length > 0.3 else 10.0 if length < 0.01 else 1.0
-            self._damping = min(max(factor * self._damping, _LEAST_DAMPING), _MOST_DAMPING)
+            self._damping = max(0.2 * self._damping, _LEAST_DAMPING)
+            factor = 0.25 if length > 0.7 else 4.0 if length < 0.2 else 1.0
+            self._caution = min(max(factor * self._caution, 1e-12), 1.0)
 
     def expire(self) -> None:
         if self._wait < math.inf and (self.scaling is None or not self.is_diagonal):
@@ -96,63 +100,83 @@ class Newton:
         return 1.0 if target.weights is None else target.weights
 
     def equilibrate(self) -> bool:
-        """Once: reweigh the rows and columns of boxes to equal size. True if weights changed."""
+        """Once: reweigh the rows and columns of boxes, if their sizes differ much. True if so."""
         if self.scaling is not None:
             return False
-        self._squares = {slot: explicit.squared(self._matrices[slot]) for slot in self._slots}
+        self.scaling = own = scaling = self._metric.diagonal()
         springs = self._penalty.springs
-        self.scaling = own = self._metric.diagonal()
-        coupled = [spring for spring in springs if not self._is_bound(spring)]
+        coupled = [spring for spring in springs if not spring.piece.is_bound]
         if not self._reweigh or self._metric.root is not None or not coupled:
             return False
+        squares = {s.slot: explicit.squared(self._matrices[s.slot]) for s in coupled}
+        weights: dict[Spring, Any] = {}
         for _ in range(4):
             columns = np.zeros(len(own))
             for spring in coupled:
-                squares, plain = self._squares[spring.slot], self._plain_weights(spring.slot)
-                rows = plain * (squares @ (1 / self.scaling))
-                largest = float(rows.max()) or 1.0
-                is_separable = spring.piece.is_separable
-                spring.weight = (
-                    1 / np.where(rows > 0, rows, largest) if is_separable else 1 / largest
-                )
-                columns += squares.T @ np.broadcast_to(plain * spring.weight, rows.shape)
-            self.scaling = np.where(columns > 0, columns, self.scaling)
-        for spring in filter(self._is_bound, springs):
-            ratios = self.scaling / own
-            ratios = ratios[self._matrices[spring.slot].indices] if spring.slot else ratios
-            spring.weight = ratios if spring.piece.is_separable else float(np.median(ratios))
+                plain = self._plain_weights(spring.slot)
+                rows = plain * (squares[spring.slot] @ (1 / scaling))
+                rows[rows == 0] = rows.max() or 1.0
+                weights[spring] = 1 / rows if spring.piece.is_separable else 1 / float(rows.max())
+                columns += squares[spring.slot].T @ np.broadcast_to(plain * weights[spring], rows.shape)
+            scaling = np.where(columns > 0, columns, scaling)
+        spreads = [np.max(w) / np.min(w) for w in (scaling / own, *weights.values())]
+        if not _UNEVEN < max(spreads) < math.inf:
+            return False
+        stiffness = self._stiffness(weights)  # brought back to 1, so a tether keeps its meaning
+        weights, scaling = {s: w / stiffness for s, w in weights.items()}, scaling / stiffness
+        for spring in springs:
+            if spring.piece.is_bound:
+                ratios = scaling / own
+                ratios = ratios[self._matrices[spring.slot].indices] if spring.slot else ratios
+                weights[spring] = ratios if spring.piece.is_separable else float(np.median(ratios))
+            spring.reweigh(weights[spring])
+        self.scaling, self._is_rescaled = scaling, True
         return True
 
-    def _is_bound(self, spring: Spring) -> bool:
-        """Whether the piece constrains x, or a block of x, directly."""
-        return spring.slot == 0 or spring.piece.block is not None
+    def _stiffness(self, weights: dict[Spring, Any]) -> float:
+        """About ‖Σ L*WL‖, by power steps."""
+        v, size = np.random.default_rng(0).random(self._metric.size), 1.0
+        for _ in range(3):
+            v, total = v / np.linalg.norm(self._metric.whiten(v)), np.zeros(len(v))
+            for spring, weight in weights.items():
+                M = self._matrices[spring.slot]
+                total += M.T @ (weight * self._plain_weights(spring.slot) * (M @ v))
+            v = self._metric.lift(total)
+            size = float(np.linalg.norm(self._metric.whiten(v)))
+        return size if size > 0 else 1.0
 
-    def inverse(self, point: Point) -> Map:
+    def inverse(self, point: Point) -> Map | None:
+        """The next preconditioner, or None to keep the present one."""
         assert self._factoriser is not None and self.scaling is not None
-        rows, vectors = self._curvature(point)
-        budget = self._steps * self._step_cost
-        affordable = self._factoriser.least_cost <= budget and self._factoriser.cost() <= budget
-        self.is_diagonal = self.is_diagonal and not affordable
-        solve = None if self.is_diagonal else self._factorised(rows, vectors)
-        if solve is None:
-            self._wait = 2.0 * self._steps if self._factoriser.least_cost < math.inf else math.inf
-            solve = self._jacobi()
+        factoriser, scaling = self._factoriser, self.scaling
+        # Sets with many faces need a series of factorisations, to find the right face.
+        has_faces = any(spring.piece.has_faces for spring in self._penalty.springs)
+        budget = self._steps * self._step_cost / (_SERIES if has_faces and self.is_diagonal else 1)
+        cost = factoriser.least_cost if factoriser.least_cost > budget else factoriser.cost()
+        solve = None
+        if cost <= budget or not self.is_diagonal:
+            solve = self._factorised(*self._curvature(point))
+        if solve is not None:
+            self._steps, self._wait = 0, factoriser.cost() / self._step_cost
+            self.is_diagonal = False
         else:
-            self._steps, self._wait = 0, self._factoriser.cost() / self._step_cost
+            self._wait = self._steps * (cost / budget * 1.01 if cost > budget else 2.0)
+            if not self._is_rescaled:
+                return None
+            self._is_rescaled, solve = False, lambda v: v / scaling
         space, metric = self._penalty.space, self._metric
         return lambda g: space._unflatten(solve(metric.lower(space._flatten(g))))
-
-    def _jacobi(self) -> Solve:
-        scaling = self.scaling
-        assert scaling is not None
-        return self._metric.lift if self._metric.root is not None else lambda v: v / scaling
 
     def _curvature(self, point: Point) -> tuple[dict[int, Any], list[Array]]:
         """The Hessian: row weights for each slot's matrix, and the covectors of rank-one terms."""
         rows: dict[int, Any] = dict.fromkeys(range(len(self._matrices)), 0.0)
         rows[0] = self._penalty.tether
         vectors = []
-        for pull in point.pulls:
+        tension = self._caution * self._penalty.tension(point)
+        for spring in self._penalty.springs:
+            if spring.piece.slack:
+                rows[spring.slot] = rows[spring.slot] + self._box_curvature(spring, point, tension)
+        for pull in (pull for pull in point.pulls if not pull.spring.piece.slack):
             piece, slot, weight = pull.spring.piece, pull.spring.slot, pull.spring.weight
             bend, axis = piece.curvature(pull.y, pull.target) if piece.curvature else (1.0, None)
             if axis is not None and len(vectors) < _MOST_RANK_ONES:
@@ -160,6 +184,20 @@ class Newton:
                 vectors.append(math.sqrt(weight) * self._metric.lower(vector))
             rows[slot] = rows[slot] + weight * bend
         return {slot: d * self._plain_weights(slot) for slot, d in rows.items()}, vectors
+
+    def _box_curvature(self, spring: Spring, point: Point, tension: float) -> Array:
+        """Bounds that are met, but only just, get some curvature too, as a barrier would give them.
+
+        Otherwise the step runs into them at once, and the method zigzags.
+        """
+        assert spring.piece.slack is not None
+        slack = spring.piece.slack(spring.shifted(point.images[spring.slot]))
+        room = spring.weight * self._plain_weights(spring.slot) * slack**2
+        bend = np.where(slack <= 0, 1.0, tension / (tension + room))
+        most = _MOST_ROWS * self._metric.size
+        if len(bend) > most:
+            bend[bend < np.partition(bend, -most)[-most]] = 0.0
+        return np.asarray(spring.weight * bend)
 
     def _factorised(self, rows: dict[int, Any], vectors: list[Array]) -> Solve | None:
         assert self._factoriser is not None and self.scaling is not None
@@ -171,7 +209,6 @@ class Newton:
             diagonal = direct + (damping if self._matrices[0] is None else 1e-300) * self.scaling
             try:
                 solve = self._factoriser.factorise(diagonal, [rows[slot] for slot in self._slots])
-                self.factorisations += 1
                 return _with_rank_ones(solve, vectors)
             except np.linalg.LinAlgError:
                 self._damping *= 100
@@ -188,9 +225,3 @@ def _with_rank_ones(solve: Solve, vectors: list[Array]) -> Solve:
     return lambda v: solve(v) - (core @ (solved @ v)) @ solved
 
 
-def scaled_norms(
-    metric: Metric, scaling: Array, x: Array, gradient: Element
-) -> tuple[float, float]:
-    """The sizes of a point and of a gradient, in the metric in which the problem is well scaled."""
-    root = np.sqrt(scaling)
-    return float(np.linalg.norm(root * x)), float(np.linalg.norm(metric.lower(gradient) / root))

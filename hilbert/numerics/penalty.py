@@ -10,6 +10,9 @@ from hilbert.operators.linear import LinearOperator
 from hilbert.operators.norms import norm_from_below
 from hilbert.spaces.base import Element, HilbertSpace
 
+# A set on x pulls equally in all directions, while A pulls by ‖A‖² in few. So it is made softer.
+_SOFT = 0.03
+
 
 class Pull(NamedTuple):
     """What one violated piece does at the point y."""
@@ -32,7 +35,7 @@ class Spring:
 
     def pull(self, y: Element) -> Pull | None:
         space = self.piece.space
-        y = y if self.shift is None else y + self.shift
+        y = self.shifted(y)
         target = self.piece.T(y)
         if target is y:
             return None
@@ -41,10 +44,19 @@ class Spring:
         energy = 0.5 * space._inner(stretch, force)
         return None if energy == 0 else Pull(self, y, target, stretch, force, energy)
 
+    def shifted(self, y: Element) -> Element:
+        return y if self.shift is None else y + self.shift
+
     def _weighed(self, v: Element) -> Element:
         if type(self.weight) is float:
             return v if self.weight == 1 else self.weight * v
         return self.piece.space._unflatten(self.weight * self.piece.space._flatten(v))
+
+    def reweigh(self, weight: Any) -> None:
+        """Change the weight, but not the multiplier that the shift stands for."""
+        self.weight = self.weight / weight
+        self.shift = None if self.shift is None else self._weighed(self.shift)
+        self.weight = weight
 
     def shift_change(self, pull: Pull | None) -> float:
         """The weighted square of what ``move_shift`` would change."""
@@ -129,8 +141,10 @@ class Penalty:
         if self.space._metric is None:
             hints += [pull.spring.piece.pulled_back(pull.force) for pull in self.at(x).pulls]
         self.norms[1:] = [norm_from_below(L, 2, hints) or 1.0 for L in self.operators]
+        is_coupled = not all(spring.piece.is_bound for spring in self.springs)
         for spring in self.springs:
-            spring.weight = float(self.norms[spring.slot] ** -2)
+            softness = _SOFT if is_coupled and spring.piece.is_bound else 1.0
+            spring.weight = softness / self.norms[spring.slot] / self.norms[spring.slot]
 
     def images(self, x: Element) -> list[Element]:
         return [x, *(L._apply(x) for L in self.operators)]
@@ -165,6 +179,11 @@ class Penalty:
             term = self.operators[slot - 1]._apply_adjoint(force) if slot else force
             total = term if total is None else total + term
         return self.space.zero() if total is None else total
+
+    def tension(self, point: Point) -> float:
+        """The weighted square of what is left to settle: the violations, or the shifts' changes."""
+        pulls = {pull.spring: pull for pull in point.pulls}
+        return sum(spring.shift_change(pulls.get(spring)) for spring in self.springs)
 
     def residual(self, point: Point) -> float:
         """The largest violation."""

@@ -29,8 +29,10 @@ class Piece:
     rho: float = 1.0
     is_projection: bool = True
     is_separable: bool = False  # a box, whose coordinates may be weighted one by one
+    has_faces: bool = False  # whether its curvature switches coordinate by coordinate
     size_of: Callable[[Element], float] | None = None  # the violation, if not ‖y − Ty‖
     culprits: Callable[[Element], list[str]] | None = None  # the members that a normal involves
+    slack: Callable[[Element], Array] | None = None  # a box's distances to its nearer bounds
     support: Callable[[Element], float] | None = None
     curvature: Callable[[Element, Element], Curvature] | None = None  # of y and Ty
     function: tuple[Callable[[Element], float], Map] | None = None  # f and ∂f, for f(y) ≤ 0
@@ -49,6 +51,11 @@ class Piece:
     def block(self) -> int | None:
         """Which block of x the piece constrains directly, if it does."""
         return self.operator.index if isinstance(self.operator, Component) else None
+
+    @property
+    def is_bound(self) -> bool:
+        """Whether the piece constrains x, or a block of x, directly."""
+        return self.operator is None or self.block is not None
 
     def image(self, x: Element) -> Element:
         return x if self.operator is None else self.operator._apply(x)

@@ -31,6 +31,9 @@ class _PointwiseSet(BuiltinSet):
         if not self._is_diagonal:
             self._rounding = 1e-10
 
+    def _piece(self, label: str) -> Piece:
+        return replace(super()._piece(label), has_faces=True)
+
     def _covector(self, v: Element) -> Array:
         return self._metric.lower(self.space._flatten(v))
 
@@ -81,15 +84,14 @@ class Box(_PointwiseSet):
         c = self._covector(v)
         return float(c @ np.where(c > 0, self._upper, np.where(c < 0, self._lower, 0.0)))
 
-    def _curvature(self, y: Element, target: Element) -> Curvature:
-        if not self._is_diagonal:
-            return 1.0, None
+    def _slack(self, y: Element) -> Array:
         v = self.space._flatten(y)
-        return ((v < self._lower) | (v > self._upper) | (self._lower == self._upper)) * 1.0, None
+        return np.asarray(np.minimum(v - self._lower, self._upper - v))
 
     def _piece(self, label: str) -> Piece:
-        is_separable = self._is_diagonal and self.space._metric is not None
-        return replace(super()._piece(label), is_separable=is_separable)
+        if not self._is_diagonal or self.space._metric is None:
+            return super()._piece(label)
+        return replace(super()._piece(label), is_separable=True, slack=self._slack)
 
 
 class _MassSet(_PointwiseSet):
