@@ -10,25 +10,36 @@ import numpy as np
 
 from hilbert._support.arguments import Array
 
-F = TypeVar("F", bound=Callable[..., None])
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Sums may be reordered, for SIMD; NaN and infinity keep their meaning.
+_OPTIONS: Any = {"nogil": True, "cache": True, "fastmath": {"reassoc", "contract"}}
 
 
 def _compiled(function: F) -> F:
-    # Sums may be reordered, for SIMD; NaN and infinity keep their meaning.
-    options: Any = {"nogil": True, "cache": True, "fastmath": {"reassoc", "contract"}}
-    return cast(F, numba.njit(**options)(function))
+    return cast(F, numba.njit(**_OPTIONS)(function))
 
 
 @_compiled
-def csr_rows(
-    starts: Any, columns: Any, data: Array, x: Array, out: Array, lo: int, hi: int
-) -> None:
+def csr_times(starts: Any, columns: Any, data: Array, x: Array, out: Array, lo: int, hi: int) -> None:
     """out[lo:hi] = (Mx)[lo:hi]."""
     for row in range(lo, hi):
         total = 0.0
         for at in range(starts[row], starts[row + 1]):
             total += data[at] * x[columns[at]]
         out[row] = total
+
+
+@_compiled
+def csr_transposed_times(
+    starts: Any, columns: Any, data: Array, y: Array, out: Array, lo: int, hi: int
+) -> None:
+    """out += M[lo:hi]ᵀ y[lo:hi], skipping the rows where y is 0."""
+    for row in range(lo, hi):
+        factor = y[row]
+        if factor != 0.0:
+            for at in range(starts[row], starts[row + 1]):
+                out[columns[at]] += data[at] * factor
 
 
 @_compiled

@@ -62,13 +62,13 @@ class QuasiNewton(_InnerSolver):
 
         F(x) = ½ Σ wⱼ dist²(Lⱼx, Sⱼ),   x ← x − t·H∇F(x)
 
-    Each Lⱼ is I, A or the difference of two blocks, and wⱼ ≈ 1/‖Lⱼ‖². With ``factorise``, explicit
+    Each Lⱼ is I, A or the difference of two blocks, and wⱼ ≈ 1/‖Lⱼ‖². With ``factorise``, as in ``solve``, explicit
     matrices are rescaled, and H starts from F's own Hessian whenever that is worth its cost.
     Conditions: every constraint is a set with a projection. F tends to its minimum in any Hilbert
     space; ``memory`` is the number of steps that H remembers.
     """
 
-    factorise: bool = True
+    factorise: bool = False
     _reference = "Liu and Nocedal (1989), on the proximity function of Censor et al. (2005)"
 
     def _objection(self, problem: Problem) -> str | None:
@@ -94,7 +94,8 @@ class Cuts(_InnerSolver):
     _reference = "Kiwiel (1995); Bauschke and Combettes (2001)"
 
     def _solver(self, view: View, x: Element) -> pieces.Iterates:
-        return project_on_cuts(view.space, view.pieces(), x, Settings(view.tol, int(self.memory)))
+        settings = Settings(view.tol, int(self.memory), factorise=False)
+        return project_on_cuts(view.space, view.pieces(), x, settings)
 
 
 @dataclass(frozen=True, repr=False)
@@ -112,7 +113,7 @@ class _Nearest(_InnerSolver):
 
 
 def default_method(problem: Problem) -> Method:
-    return QuasiNewton() if _has_projections_only(problem) else Cuts()
+    return QuasiNewton(factorise=True) if _has_projections_only(problem) else Cuts()
 
 
 def nearest_method(problem: Problem) -> Method:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hilbert._support.arguments import Array
+from hilbert._support.arguments import EPS, Array
 from hilbert.numerics.evidence import Cut, cut_at, proof
 from hilbert.numerics.feasibility import (
     FAR,
@@ -41,9 +41,13 @@ class Summary(NamedTuple):
 
 
 class Bundle:
-    """Half-spaces ⟨n, q⟩ ≤ offset with unit normals. The longest unused one makes room."""
+    """Half-spaces ⟨n, q⟩ ≤ offset with unit normals. The longest unused one makes room.
 
-    def __init__(self, space: HilbertSpace, capacity: int) -> None:
+    A new one also replaces one whose cosine with it is within ``resolution`` of 1.
+    """
+
+    def __init__(self, space: HilbertSpace, capacity: int, resolution: float = 1e-6) -> None:
+        self._resolution = resolution
         self._space, self.capacity = space, affordable(space, capacity, min(capacity, 8), 2e7)
         self._normals = stack_for(space, self.capacity)
         self._gram = np.zeros((self.capacity, self.capacity))
@@ -53,8 +57,11 @@ class Bundle:
 
     def add(self, normal: Element, offset: float, source: Cut | None = None) -> None:
         length, count = self._space._norm(normal), len(self._sources)
-        slot = count if count < self.capacity else int(np.argmin(self._used))
         unit = (1 / length) * normal
+        cosines = self._normals.inners(unit, count)
+        slot = count if count < self.capacity else int(np.argmin(self._used))
+        if count and cosines.max() > 1 - self._resolution:
+            slot = int(np.argmax(cosines))
         self._sources[slot : slot + 1] = [source and source.times(1 / length)]
         self._normals.put(slot, unit)
         count = len(self._sources)
@@ -99,8 +106,11 @@ class Bundle:
 
 
 def _at(penalty: Penalty, x: Element) -> tuple[Point, float]:
+    """The point and its residual. A displacement made of rounding has no direction to cut along."""
     point = penalty.at(x)
-    return point, penalty.residual(point)
+    norms = [(pull, pull.spring.piece.space._norm) for pull in point.pulls]
+    real = [pull for pull, norm in norms if norm(pull.stretch) > 16 * EPS * norm(pull.y)]
+    return point._replace(pulls=real), penalty.residual(point)
 
 
 def project_on_cuts(
@@ -113,7 +123,7 @@ def project_on_cuts(
     while evidence is None:
         if not point.pulls:
             yield Progress(x, residual)
-            continue
+            return None
         if hopeless := bundle.add_cuts(point):
             evidence = far_evidence(space, [hopeless], x)
             break
@@ -162,7 +172,7 @@ def nearest_by_cuts(
     So no solution is nearer than x, and x is optimal as soon as it is feasible. Since that pins x
     down only to the square root of the residual, it goes on for a while, until x stays put.
     """
-    penalty, bundle = Penalty(space, pieces), Bundle(space, 3 * settings.memory)
+    penalty, bundle = Penalty(space, pieces), Bundle(space, 2 * settings.memory, resolution=0.0)
     x, steps, deadline = anchor, 0, math.inf
     point, residual = _at(penalty, x)
     while point.pulls and not bundle.add_cuts(point):

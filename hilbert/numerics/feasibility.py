@@ -77,8 +77,9 @@ def descend(
 
 
 def far_evidence(space: HilbertSpace, cuts: Sequence[Cut], x: Element) -> Evidence | None:
+    """Evidence, unless rounding in the space's own norm leaves a radius that says little."""
     evidence = radius_evidence(space, cuts, x)
-    return evidence if evidence.radius > FAR * space._norm(x) else None
+    return evidence if evidence.radius > 10 * space._norm(x) else None
 
 
 def _sizes(descent: Descent) -> tuple[float, float]:

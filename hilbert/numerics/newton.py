@@ -14,8 +14,8 @@ from hilbert.operators import explicit
 from hilbert.spaces.base import Map
 
 _STEP_OVERHEAD = 80_000.0  # nanoseconds, like all costs here
-_STEPS_TO_SET_UP = 10
-_LEAST_DAMPING, _FIRST_DAMPING, _MOST_DAMPING = 1e-15, 1e-6, 1e-1
+_STEPS_TO_SET_UP = 5
+_LEAST_DAMPING, _FIRST_DAMPING, _MOST_DAMPING = 1e-15, 1e-8, 1e-1
 _MOST_RANK_ONES = 30
 _SERIES = 10  # factorisations that a problem with boxes is expected to need
 _MOST_ROWS = 3  # a column; of the rows that are not violated, only the nearest are kept
@@ -44,6 +44,7 @@ class Newton:
         self.scaling: Array | None = None  # the diagonal metric in which the problem is well scaled
         self.is_diagonal = True
         self._is_rescaled = False
+        self._has_faces = any(spring.piece.has_faces for spring in penalty.springs)
 
     @classmethod
     def offered(cls, penalty: Penalty, *, reweigh: bool = True) -> Newton | None:
@@ -106,7 +107,10 @@ class Newton:
         self.scaling = own = scaling = self._metric.diagonal()
         springs = self._penalty.springs
         coupled = [spring for spring in springs if not spring.piece.is_bound]
-        if not self._reweigh or self._metric.root is not None or not coupled:
+        assert self._factoriser is not None
+        # A factorisation does not mind the columns' scales, unless a box weighs them.
+        is_needless = not self._has_faces and self._factoriser.least_cost < 20 * self._step_cost
+        if not self._reweigh or self._metric.root is not None or not coupled or is_needless:
             return False
         squares = {s.slot: explicit.squared(self._matrices[s.slot]) for s in coupled}
         weights: dict[Spring, Any] = {}
@@ -149,15 +153,16 @@ class Newton:
         """The next preconditioner, or None to keep the present one."""
         assert self._factoriser is not None and self.scaling is not None
         factoriser, scaling = self._factoriser, self.scaling
-        # Sets with many faces need a series of factorisations, to find the right face.
-        has_faces = any(spring.piece.has_faces for spring in self._penalty.springs)
+        # Sets with many faces need a series of factorisations, to find the right face. Without
+        # them the Hessian changes little, so the first comes soon and the others seldom.
+        has_faces = self._has_faces
         budget = self._steps * self._step_cost / (_SERIES if has_faces and self.is_diagonal else 1)
         cost = factoriser.least_cost if factoriser.least_cost > budget else factoriser.cost()
         solve = None
         if cost <= budget or not self.is_diagonal:
             solve = self._factorised(*self._curvature(point))
         if solve is not None:
-            self._steps, self._wait = 0, factoriser.cost() / self._step_cost
+            self._steps, self._wait = 0, factoriser.cost() / self._step_cost * (1 if has_faces else 3)
             self.is_diagonal = False
         else:
             self._wait = self._steps * (cost / budget * 1.01 if cost > budget else 2.0)

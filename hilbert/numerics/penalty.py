@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from hilbert.numerics.pieces import Piece
+from hilbert.operators.blocks import Component
 from hilbert.operators.linear import LinearOperator
-from hilbert.operators.norms import norm_from_below
+from hilbert.operators.norms import lanczos_norm, norm_from_below
 from hilbert.spaces.base import Element, HilbertSpace
 
 # A set on x pulls equally in all directions, while A pulls by ‖A‖² in few. So it is made softer.
@@ -96,7 +97,13 @@ class FunctionSpring(Spring):
         return pull.stretch
 
     def move_shift(self, pull: Pull | None, factor: float) -> None:
-        self.shift = None if pull is None else factor * self._excess(pull)
+        if pull is None:
+            self.shift = None
+            return
+        # The multiplier is shift / slope. The slope follows the gradient as x nears the set.
+        excess, force = self._excess(pull), self.piece.space._norm(pull.force)
+        growth = force / (self.weight * excess)
+        self.shift, self.slope = factor * excess * growth, self.slope * growth
 
     def shift_change(self, pull: Pull | None) -> float:
         return float(self.weight * (self._excess(pull) - (self.shift or 0.0)) ** 2)
@@ -137,10 +144,12 @@ class Penalty:
 
     def balance(self, x: Element) -> None:
         """Weigh each piece by 1/‖L‖², roughly, so that the operators' units do not matter."""
-        hints = [x]
-        if self.space._metric is None:
-            hints += [pull.spring.piece.pulled_back(pull.force) for pull in self.at(x).pulls]
-        self.norms[1:] = [norm_from_below(L, 2, hints) or 1.0 for L in self.operators]
+        # Starting from the data, not a random element or a cached norm, gives every space and
+        # every repeat of a run the same weights.
+        hints = [x, *(pull.spring.piece.pulled_back(pull.force) for pull in self.at(x).pulls)]
+        sizes = [self.space._norm(hint) for hint in hints]
+        start = self.space._combine([(i + 1) / (size or 1.0) for i, size in enumerate(sizes)], hints)
+        self.norms[1:] = [rough_norm(L, start) for L in self.operators]
         is_coupled = not all(spring.piece.is_bound for spring in self.springs)
         for spring in self.springs:
             softness = _SOFT if is_coupled and spring.piece.is_bound else 1.0
@@ -193,3 +202,9 @@ class Penalty:
             return max((p.spring.piece.violation(p.stretch) for p in point.pulls), default=0.0)
         pairs = ((spring.piece, point.images[spring.slot]) for spring in self.springs)
         return max(piece.violation(y - piece.T(y)) for piece, y in pairs)
+
+
+def rough_norm(L: LinearOperator, start: Element) -> float:
+    if isinstance(L, Component):
+        return L.norm()
+    return lanczos_norm(L, start, 2)[0] or norm_from_below(L, 2, [start]) or 1.0

@@ -21,11 +21,11 @@ from hilbert._support.errors import NonFiniteError
 from hilbert._support.memory import require_memory
 from hilbert.operators import explicit
 from hilbert.operators.linear import BuiltinOperator, LinearOperator
-from hilbert.operators.sparse import SparseProduct
+from hilbert.operators.sparse import SparseProducts
 from hilbert.spaces.base import Element, HilbertSpace, UserMap, as_space, metric_of, require_same
 from hilbert.spaces.euclidean import Euclidean
 
-_COPIED_UP_TO = 500_000  # entries; copying more would rival the time of a solve
+_COPIED_UP_TO = 50_000  # entries; copying more would rival the time of a solve
 
 
 class CoordinateOperator(BuiltinOperator):
@@ -53,7 +53,7 @@ class Matrix(CoordinateOperator):
 
     ``M`` is dense, sparse, or a SciPy or PyLops operator. The spaces default to plain
     ``Euclidean`` ones, and the adjoint follows from their inner products. A float64 matrix with
-    over 500,000 entries is used without a copy, so do not change it afterwards.
+    over 50,000 entries is used without a copy, so do not change it afterwards.
 
     >>> A = hb.Matrix([[1, 2], [3, 4]], hb.Euclidean(2, [1, 4]), hb.Euclidean(2, [2, 1]))
     >>> A.adjoint([1, 0])
@@ -71,7 +71,8 @@ class Matrix(CoordinateOperator):
             self._transposed_times = UserMap(M.rmatvec, "M.rmatvec", real_vector)
         elif is_sparse(M):
             M = self._stored = _sparse_matrix(M)
-            self._times, self._transposed_times = SparseProduct(M), SparseProduct(M.T)
+            products = SparseProducts(M)
+            self._times, self._transposed_times = products.times, products.transposed_times
         else:
             M = self._stored = _dense_matrix(M)
             self._times, self._transposed_times = M.dot, M.T.dot

@@ -2,71 +2,60 @@
 
 from __future__ import annotations
 
-import os
-from functools import cache
+from functools import cached_property
 from itertools import pairwise
+from types import ModuleType
 from typing import Any
 
 import numpy as np
 
 from hilbert._support.arguments import Array
-from hilbert._support.fast import kernels_for
+from hilbert._support.fast import kernels_for, share_out, thread_count
 
-_THREADED_FROM = 200_000  # nonzeros; below this, waking a thread costs more than it saves
+_LARGE = 200_000  # nonzeros; below this, waking a thread costs more than it saves
 _SECONDS_A_NONZERO = 1e-9
-_PRODUCTS_TO_PREPARE = 30  # about what it costs to transpose and repack the matrix
 
 
-def _thread_count() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return max(1, min(cores or 1, int(os.environ.get("NUMBA_NUM_THREADS", "8"))))
-
-
-@cache
-def _pool(process: int) -> Any:
-    # Plain threads around loops that release the GIL: unlike numba's own pools they survive a
-    # fork (hence one pool a process id) and calls from several threads.
-    from concurrent.futures import ThreadPoolExecutor
-
-    return ThreadPoolExecutor(max(1, _thread_count() - 1))
-
-
-class SparseProduct:
-    """v ↦ Mv for a CSR or CSC matrix M."""
+class SparseProducts:
+    """v ↦ Mv and v ↦ Mᵀv for a CSR matrix M."""
 
     def __init__(self, matrix: Any) -> None:
-        self._matrix = matrix
-        self._is_large = matrix.nnz >= _THREADED_FROM
-        self._calls = 0
-        self._packed: tuple[Any, Any, Array] | None = None
-        self._shares: list[tuple[int, int]] = []
+        self._matrix, self._transposed = matrix, matrix.T
+        self._is_large = matrix.nnz >= _LARGE
 
-    def __call__(self, v: Array) -> Array:
-        kernels = self._is_large and kernels_for(self._matrix.nnz * _SECONDS_A_NONZERO)
-        self._calls += 1
-        if not kernels or (
-            self._calls <= _PRODUCTS_TO_PREPARE and "HILBERT_FAST" not in os.environ
-        ):
-            product: Array = self._matrix @ v
+    def _kernels(self) -> ModuleType | None:
+        return kernels_for(self._matrix.nnz * _SECONDS_A_NONZERO) if self._is_large else None
+
+    def times(self, v: Array) -> Array:
+        kernels = self._kernels()
+        if kernels is None:
+            return np.asarray(self._matrix @ v)
+        (*parts, shares), product = self._packed, np.empty(self._matrix.shape[0])
+        v = np.ascontiguousarray(v)
+        share_out(lambda i: kernels.csr_times(*parts, v, product, *shares[i]), len(shares))
+        return product
+
+    def transposed_times(self, v: Array) -> Array:
+        kernels, width = self._kernels(), self._matrix.shape[1]
+        # Near a solution, few rows of a box are violated.
+        is_mostly_zero = self._is_large and 10 * np.count_nonzero(v) < len(v)
+        if kernels is None:
+            rows = np.flatnonzero(v) if is_mostly_zero else None
+            return np.asarray(self._transposed @ v if rows is None else self._matrix[rows].T @ v[rows])
+        (*parts, shares), v = self._packed, np.ascontiguousarray(v)
+        # Each share has its own sum, so the result does not depend on which thread took it.
+        if is_mostly_zero or 10 * width * len(shares) > self._matrix.nnz:
+            kernels.csr_transposed_times(*parts, v, product := np.zeros(width), 0, len(v))
             return product
-        arguments = (*self._pack(), np.ascontiguousarray(v), np.empty(self._matrix.shape[0]))
-        pool = _pool(os.getpid())
-        others = [pool.submit(kernels.csr_rows, *arguments, *rows) for rows in self._shares[1:]]
-        kernels.csr_rows(*arguments, *self._shares[0])
-        for other in others:
-            other.result()
-        return arguments[-1]
+        sums = np.zeros((len(shares), width))
+        share_out(lambda i: kernels.csr_transposed_times(*parts, v, sums[i], *shares[i]), len(shares))
+        return np.asarray(sums.sum(axis=0))
 
-    def _pack(self) -> tuple[Any, Any, Array]:
-        if self._packed is None:
-            rows = self._matrix.tocsr()
-            marks = np.linspace(0, rows.nnz, _thread_count() + 1)[1:-1]
-            cuts = np.searchsorted(rows.indptr, marks).tolist()
-            self._shares = list(pairwise([0, *cuts, rows.shape[0]]))
-            # Unsigned indices need no check for negative values; short ones save memory traffic.
-            index = np.uint16 if rows.shape[1] <= 2**16 else np.uint32
-            self._packed = rows.indptr.astype(np.uint64), rows.indices.astype(index), rows.data
-        return self._packed
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._matrix,)
+    @cached_property
+    def _packed(self) -> tuple[Any, Any, Array, list[tuple[int, int]]]:
+        M = self._matrix
+        marks = np.linspace(0, M.nnz, 2 * thread_count() + 1)[1:-1]
+        shares = list(pairwise([0, *np.searchsorted(M.indptr, marks).tolist(), M.shape[0]]))
+        # Unsigned indices need no check for negative values; short ones save memory traffic.
+        index = np.uint16 if M.shape[1] <= 2**16 else np.uint32
+        return M.indptr.astype(np.uint64), M.indices.astype(index), M.data, shares

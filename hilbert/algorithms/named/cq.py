@@ -7,7 +7,7 @@ from typing import Any
 
 from hilbert.algorithms.base import Method, Named
 from hilbert.algorithms.parameters import HARMONIC, SUMMABLE, Parameter, Varying
-from hilbert.algorithms.rules import DongStep, LiStep, LopezStep, Step, ZhaoHeStep
+from hilbert.algorithms.rules import DongStep, LiStep, LopezStep, NormStep, Step, ZhaoHeStep
 from hilbert.algorithms.steps import PenaltyGradient, ProjectedGradient
 from hilbert.algorithms.sweeps import Cyclic, Parallel, Sequential, Sweep, Sweeps
 from hilbert.algorithms.wrappers import Halpern, Inertial
@@ -77,10 +77,11 @@ class InertialCQ(Named):
         y = x + αₖ(x − x₋),   x ← P_C(y − γₖA*(I − P_Q)Ay)
 
     Conditions: 0 < γ < 2/‖A‖²; αₖ = min(``alpha``, εₖ/‖x − x₋‖²) with ``alpha`` < 1 and Σεₖ < ∞.
-    ``epsilon=None`` takes ``alpha`` as it is.
+    ``epsilon=None`` takes ``alpha`` as it is. The default γ is 1/‖A‖², since inertia makes longer
+    steps oscillate.
     """
 
-    step: Step = None
+    step: Step = NormStep(0.5)
     alpha: Varying = 0.5
     epsilon: Varying | None = SUMMABLE
     previous: Any = None

@@ -1,0 +1,1 @@
+"""Tests. Expected values come from closed forms, the papers, or separate NumPy code."""
