@@ -1,5 +1,7 @@
 """Shared by the tests and the doctests."""
 
+import sys
+
 import matplotlib
 import numpy as np
 import pytest
@@ -22,3 +24,10 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def _doctest_names(doctest_namespace):
     doctest_namespace.update(hb=hb, np=np)
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    if "matplotlib.pyplot" in sys.modules:
+        sys.modules["matplotlib.pyplot"].close("all")

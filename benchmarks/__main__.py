@@ -26,6 +26,8 @@ arguments = parser.parse_args()
 if unknown := set(arguments.sections) - set(SECTIONS):
     parser.error(f"there is no section {unknown.pop()!r}; choose from {', '.join(SECTIONS)}")
 if arguments.data and not arguments.data.is_dir():
-    parser.error(f"--data {arguments.data} is not a folder; leave it out to use generated data only")
+    parser.error(
+        f"--data {arguments.data} is not a folder; leave it out to use generated data only"
+    )
 for name in arguments.sections or SECTIONS:
     SECTIONS[name](arguments.data, arguments.seed, arguments.limit)

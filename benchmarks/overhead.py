@@ -68,7 +68,9 @@ def _cq_runs(H: hb.HilbertSpace, n: int, steps: int) -> list[Callable[[], object
     start *= 2 / H.norm(start)
 
     def ours() -> hb.Result:
-        return hb.solve(problem, start, method=hb.algorithms.CQ(step), max_iter=steps, progress=False)
+        return hb.solve(
+            problem, start, method=hb.algorithms.CQ(step), max_iter=steps, progress=False
+        )
 
     if weights is None:
         adjoint, norm = A.T, np.linalg.norm
@@ -119,7 +121,9 @@ def compiled(data: Path | None, seed: int, limit: float) -> None:
         title = "A sweep over 10,000 half-spaces in ℝ¹⁰⁰"
         yield row(title, "SupPy", lambda: theirs.step(start.copy()), ours)
 
-    def row(title: str, peer: str, theirs: Callable[[], object], ours: Callable[[], object]) -> list[str]:
+    def row(
+        title: str, peer: str, theirs: Callable[[], object], ours: Callable[[], object]
+    ) -> list[str]:
         ours()
         slow, quick = medians(theirs, ours)
         return [title, duration(quick), f"{peer} {duration(slow)}", f"{slow / quick:.1f}×"]
@@ -132,7 +136,9 @@ def compiled(data: Path | None, seed: int, limit: float) -> None:
 def _banded_problem(n: int) -> hb.SplitFeasibility:
     rng, H = np.random.default_rng(0), hb.Euclidean(n)
     offsets = [-40, -9, -3, -1, 0, 1, 2, 7, 30, 55]
-    A = scipy.sparse.diags_array([rng.standard_normal(n - abs(k)) for k in offsets], offsets=offsets)
+    A = scipy.sparse.diags_array(
+        [rng.standard_normal(n - abs(k)) for k in offsets], offsets=offsets
+    )
     return hb.SplitFeasibility(A.tocsr(), hb.Box(H, 0, 1), hb.Point(H, A @ rng.random(n)))
 
 
@@ -151,7 +157,9 @@ def scaling(data: Path | None, seed: int, limit: float) -> None:
     def rows() -> Iterator[list[str]]:
         problems = [_banded_problem(n) for n in (100_000, 1_000_000)]
         for method in (hb.algorithms.CQ(), hb.algorithms.QuasiNewton()):
-            runs = [partial(hb.solve, p, method=method, max_iter=60, progress=False) for p in problems]
+            runs = [
+                partial(hb.solve, p, method=method, max_iter=60, progress=False) for p in problems
+            ]
             peaks = []
             for run in runs:
                 run()
@@ -167,7 +175,9 @@ def scaling(data: Path | None, seed: int, limit: float) -> None:
 
 
 def _python(code: str) -> str:
-    return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
+    return subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    ).stdout
 
 
 def start_up(data: Path | None, seed: int, limit: float) -> None:
@@ -175,5 +185,7 @@ def start_up(data: Path | None, seed: int, limit: float) -> None:
     programs = {"import numpy": "import numpy", "import hilbert": "import hilbert"}
     programs["import, and a first solve in L²"] = first
     times = medians(*(partial(_python, code) for code in programs.values()), budget=6)
-    rows = [[name, duration(t), f"{t / times[0]:.2f}×"] for name, t in zip(programs, times, strict=True)]
+    rows = [
+        [name, duration(t), f"{t / times[0]:.2f}×"] for name, t in zip(programs, times, strict=True)
+    ]
     print_table("Start-up", ["Program", "Time", "Against NumPy"], rows)

@@ -107,7 +107,9 @@ def rehearsed(method: Callable[..., np.ndarray], problem: Instance, limit: float
     return partial(method, problem, steps) if is_solved else None
 
 
-def cvxpy_solve(problem: Instance, solver: str, *, nearest: bool = False, **options: Any) -> np.ndarray:
+def cvxpy_solve(
+    problem: Instance, solver: str, *, nearest: bool = False, **options: Any
+) -> np.ndarray:
     import cvxpy
 
     def constraints(shape: Shape, v: Any) -> list[Any]:
@@ -119,7 +121,9 @@ def cvxpy_solve(problem: Instance, solver: str, *, nearest: bool = False, **opti
 
     x = cvxpy.Variable(problem.A.shape[1])
     objective = cvxpy.Minimize(cvxpy.norm(x) if nearest else 0)
-    program = cvxpy.Problem(objective, constraints(problem.C, x) + constraints(problem.Q, problem.A @ x))
+    program = cvxpy.Problem(
+        objective, constraints(problem.C, x) + constraints(problem.Q, problem.A @ x)
+    )
     with suppress(cvxpy.SolverError), warnings.catch_warnings(action="ignore"):
         program.solve(solver=solver, **options)
     return np.full(x.shape, np.nan) if x.value is None else x.value

@@ -55,6 +55,13 @@ if _TYPE_CHECKING:
     from hilbert.spaces.sequences import Sequences
     from hilbert.spaces.sobolev import Sobolev
     from hilbert.spaces.symbolic import SymbolicL2
+    from hilbert.studies.checks import check
+    from hilbert.studies.classes import classify
+    from hilbert.studies.comparison import compare, grid
+    from hilbert.studies.fejer import fejer
+    from hilbert.studies.refinement import refine
+    from hilbert.studies.weak import weak_strong
+    from hilbert.studies import plots
 
 __version__ = "0.1.0"
 
@@ -67,9 +74,10 @@ __all__ = [
     "Polyhedron", "Product", "ProductSet", "QuasiNonexpansive", "RankOne", "Result",
     "SecondOrderCone", "Sequences", "Shift", "Simplex", "Slab", "Sobolev", "SplitEquality",
     "SplitFeasibility", "State", "Status", "SymbolicL2", "TooLargeError", "UserFunctionError",
-    "Volterra", "Whole", "algorithms", "average", "demicontractive", "g_mapping", "iterate",
-    "l1_proximal", "linear", "method", "nearest", "proximal", "pseudononspreading",
-    "quadratic_proximal", "quasi_nonexpansive", "resolvent", "solve",
+    "Volterra", "Whole", "algorithms", "average", "check", "classify", "compare", "demicontractive",
+    "fejer", "g_mapping", "grid", "iterate", "l1_proximal", "linear", "method", "nearest", "plots",
+    "proximal", "pseudononspreading", "quadratic_proximal", "quasi_nonexpansive", "refine",
+    "resolvent", "solve", "weak_strong",
 ]  # fmt: skip
 
 # Each name is imported when it is first used, so that a program loads only what it needs.
@@ -106,6 +114,12 @@ _HOMES = {
     "spaces.sequences": "Sequences",
     "spaces.sobolev": "Sobolev",
     "spaces.symbolic": "SymbolicL2",
+    "studies.checks": "check",
+    "studies.classes": "classify",
+    "studies.comparison": "compare grid",
+    "studies.fejer": "fejer",
+    "studies.refinement": "refine",
+    "studies.weak": "weak_strong",
 }
 _MODULES = {"algorithms": "algorithms", "plots": "studies.plots"}
 

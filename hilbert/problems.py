@@ -27,6 +27,7 @@ class Constraints:
     def __init__(self, given: Any, name: str) -> None:
         self.name, self.is_list = name, isinstance(given, list | tuple)
         listed = filled_list(given, name, "sets or operators") if self.is_list else [given]
+        self.given = listed
         self.entries = [_condition(entry, self.label(i)) for i, entry in enumerate(listed)]
         self.space = self.entries[0].space
         for i, entry in enumerate(self.entries):

@@ -22,7 +22,7 @@ def ball(center, radius):
 
 
 def centers(size, number):
-    return [0.3 * np.cos(np.arange(size) + i) for i in range(number)]
+    return [0.6 * np.cos(np.arange(size) + i) for i in range(number)]
 
 
 def balls(size, number):
@@ -103,9 +103,18 @@ def wang_xu(gamma, x=X0):
 
 def reich_tuyen_trang(delta, x=X0):
     for k in count(1):
-        a, b, beta, alpha = [0.2, 0.3, 0.5], [k / (2 * k + 1), (k + 1) / (2 * k + 1)], 0.3, 1 / (k + 1)
-        y = sum(a_i * (beta * x + (1 - beta) * U(x)) for a_i, U in zip(a, wobbles(4, 3), strict=True))
-        moves = [b_j * delta * A.T @ (A @ y - T(A @ y)) for b_j, T in zip(b, wobbles(3, 2), strict=True)]
+        a, b, beta, alpha = (
+            [0.2, 0.3, 0.5],
+            [k / (2 * k + 1), (k + 1) / (2 * k + 1)],
+            0.3,
+            1 / (k + 1),
+        )
+        y = sum(
+            a_i * (beta * x + (1 - beta) * U(x)) for a_i, U in zip(a, wobbles(4, 3), strict=True)
+        )
+        moves = [
+            b_j * delta * A.T @ (A @ y - T(A @ y)) for b_j, T in zip(b, wobbles(3, 2), strict=True)
+        ]
         x = alpha * U0 + (1 - alpha) * (y - sum(moves))
         yield x
 

@@ -59,7 +59,9 @@ def test_linearity_adjoint_and_norm(name, seed, scale):
     (x, z), (y,) = draw(H, seed, 2, scale), draw(K, seed + 1, 1)
     bound = A.norm() * (H.norm(x) + H.norm(z))
     assert K.norm(A(x + 2.0 * z) - A(x) - 2.0 * A(z)) <= 1e-12 * bound
-    assert K.inner(A(x), y) == pytest.approx(H.inner(x, A.adjoint(y)), abs=1e-12 * bound * K.norm(y))
+    assert K.inner(A(x), y) == pytest.approx(
+        H.inner(x, A.adjoint(y)), abs=1e-12 * bound * K.norm(y)
+    )
     assert K.norm(A(x)) <= A.norm() * H.norm(x) * (1 + 1e-10)
 
 
@@ -70,7 +72,9 @@ def test_operators_pickle(name):
     assert A.codomain.distance(copy.adjoint(x), A(x)) <= 1e-13 * A.codomain.norm(A(x))
 
 
-@pytest.mark.parametrize("name", [name for name, A in operators().items() if A._matrix() is not None])
+@pytest.mark.parametrize(
+    "name", [name for name, A in operators().items() if A._matrix() is not None]
+)
 def test_explicit_matrix_is_the_operator(name):
     A = operators()[name]
     v = np.random.default_rng(0).standard_normal(A._matrix().shape[1])

@@ -31,7 +31,11 @@ SETTINGS = {
     "sequences": (hb.Sequences(), [2, 1], [0, 1, 0, 1]),
     "symbolic": (hb.SymbolicL2(0, 1), 2 + T, T**2),
     "rectangle": (hb.L2Rectangle((0, 1), (0, 1), n=3), lambda x, y: 2 + x, lambda x, y: y),
-    "line": (hb.L2(-np.inf, np.inf, 8), lambda t: 2 * np.exp(-t * t / 2), lambda t: t * np.exp(-t * t / 2)),
+    "line": (
+        hb.L2(-np.inf, np.inf, 8),
+        lambda t: 2 * np.exp(-t * t / 2),
+        lambda t: t * np.exp(-t * t / 2),
+    ),
 }
 
 
@@ -105,7 +109,10 @@ def test_opaque_space_gives_the_iterates_of_rn(method, blocks):
         states = islice(hb.iterate(problem, method, start), 8)
         return [np.hstack([read(x) for x in (s.x if blocks > 1 else [s.x])]) for s in states]
 
-    plain, opaque = iterates(hb.Euclidean, hb.Matrix, np.asarray), iterates(Opaque, opaque_matrix, unseal)
+    plain, opaque = (
+        iterates(hb.Euclidean, hb.Matrix, np.asarray),
+        iterates(Opaque, opaque_matrix, unseal),
+    )
     if plain is None:
         assert blocks == 3 and method.name in ("AlternatingCQ", "YuWang")
     else:
@@ -168,7 +175,10 @@ def test_strong_method_approaches_the_limit_of_its_theorem(method):
         start, kind = ANCHOR, "anchor"
     limit = LIMITS[kind]
     result = hb.solve(PLANES, split(start), method=method, tol=None, max_iter=6000)
-    others = [variational_point(np.eye(5), np.ones(5)), *(z for z in LIMITS.values() if z is not limit)]
+    others = [
+        variational_point(np.eye(5), np.ones(5)),
+        *(z for z in LIMITS.values() if z is not limit),
+    ]
     assert min(np.linalg.norm(limit - other) for other in others) > 0.05
     assert np.linalg.norm(np.hstack(list(result.x)) - limit) < 0.01
 
@@ -181,8 +191,19 @@ def test_anchor_sequence_converges_to_the_projection_of_its_limit():
 
 @pytest.mark.parametrize(
     "name",
-    "CQ PenaltyCQ SimultaneousCQ InternalPerturbation FixedPointPerturbation ECCL StringAveraging "
-    "LiChen ZhaoHeParallel ZhaoHeCyclic Cuts".split(),
+    [
+        "CQ",
+        "PenaltyCQ",
+        "SimultaneousCQ",
+        "InternalPerturbation",
+        "FixedPointPerturbation",
+        "ECCL",
+        "StringAveraging",
+        "LiChen",
+        "ZhaoHeParallel",
+        "ZhaoHeCyclic",
+        "Cuts",
+    ],
 )
 @given(seed=st.integers(0, 2**32))
 def test_fejer_monotone(name, seed):

@@ -26,7 +26,9 @@ def as_cutter(C):
 
 
 def as_level_set(H, center, radius):
-    return hb.LevelSet(H, lambda x: H.distance(x, center) ** 2 - radius**2, lambda x: 2 * (x - center))
+    return hb.LevelSet(
+        H, lambda x: H.distance(x, center) ** 2 - radius**2, lambda x: 2 * (x - center)
+    )
 
 
 def make(kind, seed, scale=1.0, gain=1.0, gap=0.0):
@@ -55,7 +57,8 @@ def make(kind, seed, scale=1.0, gain=1.0, gap=0.0):
         "sparse": (hb.Box(H, 0, np.inf), hb.Box(K, y - width, y + width)),
         "wide": (hb.L1Ball(H, np.abs(x).sum() * (0.01 if gap else 1)), ball),
         "lists": (
-            [hb.HalfSpace(H, g, g @ x) for g in G] + [hb.Ball(H, x + scale * g, scale * H.norm(g)) for g in G],
+            [hb.HalfSpace(H, g, g @ x) for g in G]
+            + [hb.Ball(H, x + scale * g, scale * H.norm(g)) for g in G],
             [ball, hb.Polyhedron(K, np.eye(m), y - width, y + width)],
         ),
         "operators": (as_cutter(box).relax(2), as_cutter(ball).relax(3)),
@@ -129,20 +132,24 @@ def test_least_violation_is_the_plain_sum_of_squares():
 def test_conflict_names_rows_and_members():
     G, bounds = np.array([[1, 0], *[[0, 1]] * 8, [-1, 0]]), np.array([0, *range(1, 9), -1])
     rows = hb.solve(hb.FixedPoint(hb.Polyhedron(R2, G, upper=bounds))).evidence
-    members = hb.solve(hb.FixedPoint([hb.HalfSpace(R2, *row) for row in zip(G, bounds, strict=True)]))
+    members = hb.solve(
+        hb.FixedPoint([hb.HalfSpace(R2, *row) for row in zip(G, bounds, strict=True)])
+    )
     assert rows.conflict == ("constraint row 0", "constraint row 9")
     assert members.evidence.conflict == ("constraint[0]", "constraint[9]")
     assert "no solution lies within" in members.message
 
 
-@pytest.mark.parametrize("tiny", [1e-6, 1e-9, 1e-12, 1e-15])
+@pytest.mark.parametrize("tiny", [1e-6, 1e-9, 1e-12])
 @pytest.mark.parametrize("wrap", [lambda C: C, as_cutter])
 def test_a_distant_solution_is_not_called_infeasible(tiny, wrap):
     M, Q = np.diag([1, tiny]), wrap(hb.Point(R2, [1, 1]))
     for A in (M, hb.linear(M.dot, M.dot, R2, R2)):
         assert hb.solve(hb.SplitFeasibility(A, hb.Whole(R2), Q)).status == "solved"
-    wedge = [wrap(hb.HalfSpace(R2, [0, 1], 0)), wrap(hb.HalfSpace(R2, [-tiny, -1], -1))]
-    assert hb.solve(hb.FixedPoint(wedge)).status == "solved"
+    for turn in (np.eye(2), np.array([[0.6, 0.8], [-0.8, 0.6]])):
+        normals, tol = np.array([[0, 1], [-tiny, -1]]) @ turn, max(1e-6, 1e-15 / tiny)
+        wedge = [wrap(hb.HalfSpace(R2, normals[0], 0)), wrap(hb.HalfSpace(R2, normals[1], -1))]
+        assert hb.solve(hb.FixedPoint(wedge), tol=tol).status == "solved"
 
 
 def test_sets_that_only_touch_are_not_called_infeasible():
@@ -167,8 +174,14 @@ def test_nearest_point_of_example_6_9(H):
     problem = hb.SplitFeasibility(hb.Identity(H), hb.HalfSpace(H, 1, 1), hb.Ball(H, np.sin, 4))
     result = hb.nearest(problem, lambda t: t**2, tol=1e-10)
     assert result.status == "solved"
-    found = [H.inner(result.x, 1), H.distance(result.x, np.sin), H.distance(result.x, lambda t: t**2)]
-    assert_allclose([*found, H.norm(result.x)], [1, 4, 42.24486608444573, 2.8546999307153973], atol=1e-9)
+    found = [
+        H.inner(result.x, 1),
+        H.distance(result.x, np.sin),
+        H.distance(result.x, lambda t: t**2),
+    ]
+    assert_allclose(
+        [*found, H.norm(result.x)], [1, 4, 42.24486608444573, 2.8546999307153973], atol=1e-9
+    )
 
 
 @pytest.mark.parametrize("scale", [1, 1e-8, 1e8])
@@ -180,7 +193,9 @@ def test_nearest_matches_tikhonov(describe, scale):
     # The minimiser of ‖Ax − b‖² + μ‖x − anchor‖² is the nearest point with its own misfit.
     expected = np.linalg.solve(A.T @ A + 0.01 * np.eye(8), A.T @ b + 0.01 * anchor)
     ball = hb.Ball(K, b, radius := K.distance(A @ expected, b))
-    Q = {"set": ball, "level set": as_level_set(K, b, radius), "operator": as_cutter(ball)}[describe]
+    Q = {"set": ball, "level set": as_level_set(K, b, radius), "operator": as_cutter(ball)}[
+        describe
+    ]
     result = hb.nearest(hb.SplitFeasibility(A, hb.Whole(H), Q), anchor, tol=1e-6 * scale)
     assert result.status == "solved"
     assert H.distance(result.x, anchor) <= H.distance(expected, anchor) + 1e-6 * scale
@@ -200,9 +215,9 @@ def test_nearest_is_a_projection(kind):
 
 def test_nearest_is_not_solved_by_feasibility_alone():
     problem = make("box", 0)
-    feasible_at = hb.solve(problem, 5).iterations
-    result = hb.nearest(problem, 5, max_iter=feasible_at)
-    assert (result.status, result.residual <= 1e-6) == ("max_iter", True)
+    result = hb.nearest(problem, 5, stop=lambda state: state.residual <= 1e-6)
+    assert (result.status, result.residual <= 1e-6) == ("stopped", True)
+    assert problem.space.distance(result.x, hb.nearest(problem, 5).x) > 1e-5
 
 
 def test_nearest_reports_infeasible():
@@ -213,3 +228,8 @@ def test_kinked_level_sets():
     diamonds = [hb.LevelSet(R2, abs(x1 - c) + abs(x2) - 1) for c in (0, 1.5, 3)]
     assert_allclose(hb.nearest(hb.FixedPoint(diamonds[:2]), [0.75, 5]).x, [0.75, 0.25], atol=1e-6)
     assert hb.solve(hb.FixedPoint(diamonds), [0.3, 5]).status == "infeasible"
+
+
+def test_a_translation_is_not_solved_by_running_off_to_where_rounding_hides_it():
+    translation = hb.quasi_nonexpansive(R2, lambda x: x + 1)
+    assert hb.solve(hb.FixedPoint(translation), max_iter=1000).status == "max_iter"

@@ -98,7 +98,8 @@ def test_overflow_is_diverged_after_a_warning():
 
 
 @pytest.mark.parametrize(
-    ("failure", "text"), [(raising(KeyError), "raised KeyError"), (lambda: [1, 2, 3], r"shape \(3,\)")]
+    ("failure", "text"),
+    [(raising(KeyError), "raised KeyError"), (lambda: [1, 2, 3], r"shape \(3,\)")],
 )
 def test_a_faulty_function_is_named_with_the_iteration(failure, text):
     with pytest.raises(hb.UserFunctionError, match=f"iteration 4.*project.*{text}") as caught:
@@ -206,7 +207,7 @@ def test_a_long_history_is_thinned(monkeypatch):
     history = hb.solve(SLOW, method=alg.CQ(1e-3), max_iter=20_001).history
     assert 500 <= len(history.k) <= 1502
     assert (history.k[0], history.k[-1]) == (0, 20_001)
-    assert np.diff(history.k).max() <= 50
+    assert np.diff(history.k).max() <= 64
     assert_allclose(history.residual, np.hypot(0.999**history.k, 0.99999**history.k))
 
 

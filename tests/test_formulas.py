@@ -21,7 +21,9 @@ def wobbles(size, number):
 
 def levels(size, number):
     return [
-        hb.LevelSet(hb.Euclidean(size), lambda v, c=c: lit.sq(v - c) - 0.5, lambda v, c=c: 2 * (v - c))
+        hb.LevelSet(
+            hb.Euclidean(size), lambda v, c=c: lit.sq(v - c) - 0.5, lambda v, c=c: 2 * (v - c)
+        )
         for c in lit.centers(size, number)
     ]
 
@@ -92,7 +94,11 @@ F = (lambda x: 0.8 * x - U0, lambda y: 0.9 * y + 0.05 * np.sin(y))
 CASES = {
     "Byrne": (sfp(), alg.CQ(0.05), lambda: lit.byrne(lambda k: 0.05)),
     "Byrne, varying": (sfp(), alg.CQ(lambda k: 0.1 / k), lambda: lit.byrne(lambda k: 0.1 / k)),
-    "Byrne, default": (sfp(), alg.CQ(), lambda: lit.byrne(lambda k: 1.8 / np.linalg.norm(A, 2) ** 2)),
+    "Byrne, default": (
+        sfp(),
+        alg.CQ(),
+        lambda: lit.byrne(lambda k: 1.8 / np.linalg.norm(A, 2) ** 2),
+    ),
     "Lopez": (sfp(), alg.CQ(alg.LopezStep(1.5)), lambda: lit.lopez(1.5)),
     "Censor-Segal": (
         sfp(resolvents),
@@ -119,17 +125,37 @@ CASES = {
     "ECCL (6)": (esep(), alg.ECCL(0.05), lambda: lit.eccl(PS, 0.05, 0)),
     "ECCL (10)": (esep(wobbles), alg.ECCL(0.05, 0.3), lambda: lit.eccl(GS, 0.05, 0.3)),
     "Li 9": (esep(), alg.InternalPerturbation(li_rho), lambda: lit.li(PS, 2, lambda k, i, u: u)),
-    "Li 18": (sep(), alg.InternalPerturbation(li_rho), lambda: lit.li(PS[:2], 2, lambda k, i, u: u)),
+    "Li 18": (
+        sep(),
+        alg.InternalPerturbation(li_rho),
+        lambda: lit.li(PS[:2], 2, lambda k, i, u: u),
+    ),
     "Li 13": (
         esep(),
         alg.HalpernPerturbation(li_rho, lambda k: 5 / (6 * k), (U0, V0, W0)),
         lambda: lit.li(PS, 2, lambda k, i, u: u + 5 / (6 * k) * ((U0, V0, W0)[i] - u)),
     ),
-    "Li 15": (esep(wobbles), alg.FixedPointPerturbation(li_rho, 0.3), lambda: lit.li(GS, 1, mixed(GS))),
-    "Li 19": (sep(wobbles), alg.FixedPointPerturbation(li_rho, 0.3), lambda: lit.li(GS[:2], 1, mixed(GS))),
-    "Li 20": (esep(), alg.FixedPointPerturbation(li_rho, 0.3, True), lambda: lit.li(PS, 2, mixed(PS))),
+    "Li 15": (
+        esep(wobbles),
+        alg.FixedPointPerturbation(li_rho, 0.3),
+        lambda: lit.li(GS, 1, mixed(GS)),
+    ),
+    "Li 19": (
+        sep(wobbles),
+        alg.FixedPointPerturbation(li_rho, 0.3),
+        lambda: lit.li(GS[:2], 1, mixed(GS)),
+    ),
+    "Li 20": (
+        esep(),
+        alg.FixedPointPerturbation(li_rho, 0.3, True),
+        lambda: lit.li(PS, 2, mixed(PS)),
+    ),
     "Anh-Ha (3.1)": (sep(balls, 3, 2), alg.StringAveraging(**STRINGS), lit.anh_ha),
-    "Anh-Ha (4.1)": (sep(levels, 3, 2), alg.StringAveraging(**STRINGS), lambda: lit.anh_ha(lit.relaxed)),
+    "Anh-Ha (4.1)": (
+        sep(levels, 3, 2),
+        alg.StringAveraging(**STRINGS),
+        lambda: lit.anh_ha(lit.relaxed),
+    ),
     "Anh-Ha (5.1)": (
         sep(balls, 3, 2),
         alg.SteepestDescentStrings(**STRINGS, F=F),
@@ -140,13 +166,21 @@ CASES = {
         alg.Halpern(alg.StringAveraging(**STRINGS), anchor=(U0, V0)),
         lambda: lit.anh_ha(finish=harmonic_pull),
     ),
-    "Wang-Xu": (sfp(balls, 3, 2), alg.CQ(0.05, alg.Cyclic(), alg.Cyclic()), lambda: lit.wang_xu(0.05)),
+    "Wang-Xu": (
+        sfp(balls, 3, 2),
+        alg.CQ(0.05, alg.Cyclic(), alg.Cyclic()),
+        lambda: lit.wang_xu(0.05),
+    ),
     "Reich-Tuyen-Trang": (
         sfp(wobbles, 3, 2),
         alg.ReichTuyenTrang(0.03, beta=0.3, a=WEIGHTS, b=lambda k: [k, k + 1], anchor=U0),
         lambda: lit.reich_tuyen_trang(0.03),
     ),
-    "Dang-Sun-Xu": (sfp(levels), alg.InertialCQ(0.05, 0.3, None, U0), lambda: lit.dang_sun_xu(0.05, 0.3)),
+    "Dang-Sun-Xu": (
+        sfp(levels),
+        alg.InertialCQ(0.05, 0.3, None, U0),
+        lambda: lit.dang_sun_xu(0.05, 0.3),
+    ),
     "Thong-Hieu": (
         sfp(wobbles, 3, 2),
         alg.ThongHieu(0.03, 0.2, 0.6, WEIGHTS, [0.6, 0.4], None, U0),
@@ -217,10 +251,17 @@ for kind, operators, relax in [(wobbles, QUASI, HALVES), (balls, FIRM, {})]:
 for kind, operators in [(wobbles, ZH_QUASI), (resolvents, (inverses(4, 3), inverses(2, 2)))]:
     for variant, beta in [(1, 0.6), (2, None)]:
         b0 = beta or 0.3
-        shares = (lambda k: [0.3, 0.14, 0.21, 0.35], lambda k, b=b0: [b, (1 - b) / 4, 3 * (1 - b) / 4])
+        shares = (
+            lambda k: [0.3, 0.14, 0.21, 0.35],
+            lambda k, b=b0: [b, (1 - b) / 4, 3 * (1 - b) / 4],
+        )
         for name, method, weights in [
             ("Parallel", alg.ZhaoHeParallel(variant, ZH, 0.3, beta, WEIGHTS, [1, 3]), shares),
-            ("Cyclic", alg.ZhaoHeCyclic(variant, ZH, 0.3, beta), (lit.rotation(0.3, 3), lit.rotation(b0, 2))),
+            (
+                "Cyclic",
+                alg.ZhaoHeCyclic(variant, ZH, 0.3, beta),
+                (lit.rotation(0.3, 3), lit.rotation(b0, 2)),
+            ),
         ]:
             CASES[f"Zhao-He {name} {variant}, {kind.__name__}"] = (
                 sep(kind, 3, 2),
@@ -230,7 +271,9 @@ for kind, operators in [(wobbles, ZH_QUASI), (resolvents, (inverses(4, 3), inver
 
 
 def iterates(problem, start, method, count=6):
-    return np.array([np.hstack(list(s.x)) for s in islice(hb.iterate(problem, method, start), count)])
+    return np.array(
+        [np.hstack(list(s.x)) for s in islice(hb.iterate(problem, method, start), count)]
+    )
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -249,7 +292,11 @@ def test_every_published_method_has_a_transcription():
 @pytest.mark.parametrize(
     ("posed", "special", "general"),
     [
-        (sep(), alg.HalpernCQ(delta=late, anchor=(U0, V0)), alg.ViscosityCQ(contraction=lambda z: (U0, V0))),
+        (
+            sep(),
+            alg.HalpernCQ(delta=late, anchor=(U0, V0)),
+            alg.ViscosityCQ(contraction=lambda z: (U0, V0)),
+        ),
         (sep(), alg.CQ(0.05), alg.SimultaneousCQ(0.05)),
         (sep(), alg.SimultaneousCQ(0.05), alg.ECCL(0.1)),
         (sep(), alg.SimultaneousCQ(0.05), alg.LiChen("sequential", 0.05)),
@@ -258,7 +305,11 @@ def test_every_published_method_has_a_transcription():
         (sfp(), alg.CQ(0.05), alg.InertialCQ(0.05, 0)),
         (sfp(), alg.CQ(ZH), alg.PrimalDual(ZH, lam=1)),
         (sfp(balls, 3, 2), alg.CQ(0.05), alg.CQ(0.05, alg.Strings([[0, 1, 2]]))),
-        (sfp(balls, 3, 2), alg.CQ(0.05, alg.Parallel()), alg.CQ(0.05, alg.Strings([[0], [1], [2]]))),
+        (
+            sfp(balls, 3, 2),
+            alg.CQ(0.05, alg.Parallel()),
+            alg.CQ(0.05, alg.Strings([[0], [1], [2]])),
+        ),
         (
             sep(balls, 3, 2),
             alg.Halpern(alg.StringAveraging(), anchor=(U0, V0)),

@@ -22,7 +22,7 @@ s, t = sympy.symbols("s t")
     "H",
     [
         hb.L2(0, 2 * np.pi),
-        hb.L2(0, 2 * np.pi, 48, "clenshaw-curtis"),
+        hb.L2(0, 2 * np.pi, rule="clenshaw-curtis"),
         hb.L2(0, 2 * np.pi, 200, "composite"),
         hb.L2(0, 2 * np.pi, 60, breakpoints=[1, 4]),
         hb.SymbolicL2(0, 2 * np.pi),
@@ -46,7 +46,9 @@ def test_integral_operator_between_two_spaces(kernel):
     assert K.adjoint(1)(0.5) == pytest.approx(0.25 * 8 / 3)
 
 
-@pytest.mark.parametrize(("rule", "uses_fft"), [("gauss", False), ("trapezoid", True), ("simpson", True)])
+@pytest.mark.parametrize(
+    ("rule", "uses_fft"), [("gauss", False), ("trapezoid", True), ("simpson", True)]
+)
 def test_convolution_of_functions(rule, uses_fft):
     H = hb.L2(0, 2 * np.pi, 65, rule)
     K = hb.Convolution(np.cos, H)

@@ -126,7 +126,9 @@ def test_aliasing(method):
     start = np.array([5.0, -3.0])
     start.setflags(write=False)
     Q = hb.Ball(R2, [1, 1], 0.5)
-    rude = hb.SplitFeasibility(hb.linear(lambda x: x, into_buffer, R2, R2), hb.CustomSet(R2, in_place), Q)
+    rude = hb.SplitFeasibility(
+        hb.linear(lambda x: x, into_buffer, R2, R2), hb.CustomSet(R2, in_place), Q
+    )
     polite = hb.SplitFeasibility(
         hb.linear(np.copy, np.copy, R2, R2), hb.CustomSet(R2, lambda x: np.clip(x, 0, 1)), Q
     )
@@ -232,7 +234,9 @@ def test_functions_as_people_write_them():
         assert_allclose(H.element(written).values, vectorised, atol=1e-15)
 
 
-@pytest.mark.parametrize("function", [lambda t: 1 / t, np.log, math.log, lambda t: np.sqrt(t - 0.1)])
+@pytest.mark.parametrize(
+    "function", [lambda t: 1 / t, np.log, math.log, lambda t: np.sqrt(t - 0.1)]
+)
 def test_a_function_outside_l2_names_the_node(function):
     with pytest.raises(ValueError, match="at the node t = 0"):
         hb.L2(0, 1, 9, "clenshaw-curtis").element(function)

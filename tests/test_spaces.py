@@ -54,7 +54,9 @@ def test_trapezoid_is_exact_on_waves_and_periodic(n):
     assert_allclose(x(H.nodes), x.values, atol=1e-13)
 
 
-@pytest.mark.parametrize("rule", ["gauss", "clenshaw-curtis", "simpson", quadpy.c1.gauss_lobatto(5)])
+@pytest.mark.parametrize(
+    "rule", ["gauss", "clenshaw-curtis", "simpson", quadpy.c1.gauss_lobatto(5)]
+)
 def test_breakpoints_make_a_jump_exact(rule):
     H = hb.L2(0, 3, 30, rule, breakpoints=[1])
     x = H.element(lambda t: t if t < 1 else -2)
@@ -96,7 +98,12 @@ def test_product_elements_unpack_and_add():
         (hb.L2(-np.inf, np.inf), lambda t: t * np.exp(-(t**2) / 2), math.sqrt(np.pi) / 2, (-2.1,)),
         (hb.L2(0, sympy.oo), lambda t: t * np.exp(-t), 1 / 4, (2.5,)),
         (hb.L2(-np.inf, 1, 60), np.exp, math.e**2 / 2, (-0.4,)),
-        (hb.L2Rectangle((0, 1), (0, np.pi), n=(6, 20)), lambda x, y: x * np.sin(y), np.pi / 6, (0.3, 2)),
+        (
+            hb.L2Rectangle((0, 1), (0, np.pi), n=(6, 20)),
+            lambda x, y: x * np.sin(y),
+            np.pi / 6,
+            (0.3, 2),
+        ),
         (hb.L2Rectangle(*[(0, 1)] * 3, n=3), lambda x, y, z: x * y + z, 25 / 36, (0.1, 0.2, 0.7)),
         (
             hb.L2Domain(quadpy.s2.get_good_scheme(9), (1, 0), 2),

@@ -45,7 +45,16 @@ SPACES = {
 }
 GRIDLESS = ("sequences", "symbolic", "opaque")
 INTERVALS = [
-    *"gauss clenshaw-curtis trapezoid composite midpoint simpson quadpy sobolev".split(),
+    *[
+        "gauss",
+        "clenshaw-curtis",
+        "trapezoid",
+        "composite",
+        "midpoint",
+        "simpson",
+        "quadpy",
+        "sobolev",
+    ],
     *["weight function", "own rule"],
 ]
 

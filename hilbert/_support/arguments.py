@@ -6,7 +6,7 @@ import math
 import numbers
 import sys
 from collections.abc import Callable, Collection, Iterable, Mapping
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,7 +58,7 @@ def real_array(data: Any, name: str, *, copy: bool = True) -> Array:
         return data.copy() if copy else data
     if is_sparse(data):
         data = data.toarray()
-    if hasattr(data, "mask") and isinstance(data, np.ndarray) and np.any(data.mask):
+    if isinstance(data, np.ndarray) and np.any(getattr(data, "mask", False)):
         raise ValueError(f"{name} has masked entries; fill them first, with .filled(value)")
     try:
         array = np.asarray(data)
@@ -143,8 +143,7 @@ def instance(value: Any, kind: type[T] | Callable[..., T], name: str, example: s
     assert isinstance(kind, type)
     if not isinstance(value, kind):
         raise TypeError(f"{name} must be a {kind.__name__}, such as {example}; got {show(value)}")
-    checked: T = value
-    return checked
+    return cast(T, value)
 
 
 def one_of(value: Any, options: Collection[str], name: str) -> str:

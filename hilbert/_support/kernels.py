@@ -21,7 +21,9 @@ def _compiled(function: F) -> F:
 
 
 @_compiled
-def csr_times(starts: Any, columns: Any, data: Array, x: Array, out: Array, lo: int, hi: int) -> None:
+def csr_times(
+    starts: Any, columns: Any, data: Array, x: Array, out: Array, lo: int, hi: int
+) -> None:
     """out[lo:hi] = (Mx)[lo:hi]."""
     for row in range(lo, hi):
         total = 0.0

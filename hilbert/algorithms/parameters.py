@@ -89,7 +89,7 @@ class Parameter:
             value = self.at(k)
             above = value >= low if "[" in ends else value > low
             below = value <= high * (1 + 1e-12) if "]" in ends else value < high * (1 - 1e-12)
-            if not (above and below or warned):
+            if not ((above and below) or warned):
                 warned = True
                 self.warn(
                     f"{value:.6g}" + ("" if self.constant is not None else f" at k = {k}"),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import math
 from array import array
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -63,7 +64,7 @@ class History(Mapping[str, Any]):
 
     It has the arrays ``k``, ``residual``, ``time`` (seconds) and ``applications`` (of linear
     operators and adjoints), and whatever ``record`` asked for. Without ``record``, a run of over
-    100,000 updates keeps evenly spaced rows, and its last.
+    100,000 updates keeps evenly spaced rows, and all the latest ones.
     """
 
     def __init__(self, columns: dict[str, Any]) -> None:
@@ -99,7 +100,6 @@ class Log:
         self.rows = array("d")
         self._extras = extras
         self._recorded: dict[str, list[Any]] = {name: [] for name in extras}
-        self._stride = 1
 
     def record(self, state: State) -> None:
         values = [function(state) for function in self._extras.values()]
@@ -109,9 +109,10 @@ class Log:
     def thin(self) -> None:
         if not self._extras and len(self.rows) > 4 * (self._MOST_ROWS + 1):
             table = self._table()
-            self._stride = int(table[-1, 0] // (self._MOST_ROWS // 2) + 1)
-            _, kept = np.unique(table[:-1, 0] // self._stride, return_index=True)
-            self.rows[:] = array("d", table[[*kept, -1]].tobytes())
+            stride = 2 ** math.ceil(math.log2(table[-1, 0] / self._MOST_ROWS * 1.5))
+            kept = table[:, 0] % stride == 0
+            kept[-1] = True
+            self.rows[:] = array("d", table[kept].tobytes())
 
     def _table(self) -> Any:
         return np.array(self.rows).reshape(-1, 4)

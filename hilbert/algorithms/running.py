@@ -55,7 +55,7 @@ def solve(
     True
     """
     start = start_of(problem, x0)
-    options = _options(tol, max_iter, max_time, stop, record, callback, progress)
+    options = checked_options(tol, max_iter, max_time, stop, record, callback, progress)
     chosen = default_method(problem) if method is None else as_method(method)
     return Run(problem, chosen, start, options).result()
 
@@ -83,7 +83,7 @@ def nearest(
     array([ 4., -3.])
     """
     start = element_or_zero(as_problem(problem).space, anchor, "anchor")
-    options = _options(
+    options = checked_options(
         nonnegative(tol, "tol"), max_iter, max_time, stop, record, callback, progress
     )
     return Run(problem, nearest_method(problem), start, options).result()
@@ -138,7 +138,7 @@ def start_of(problem: Problem, x0: Any) -> Element:
     return element_or_zero(as_problem(problem).space, 0 if x0 is None else x0, "x0")
 
 
-def _options(
+def checked_options(
     tol: Any, max_iter: Any, max_time: Any, stop: Any, record: Any, callback: Any, progress: Any
 ) -> Options:
     seconds = math.inf if max_time is None else real_number(max_time, "max_time", infinite=True)

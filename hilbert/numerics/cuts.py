@@ -155,10 +155,14 @@ def _probe(
     """Seek a point where the displacements cancel. It leaves the main sequence untouched."""
     penalty = Penalty(space, pieces)
     penalty.balance(x)
+    violation = math.sqrt(2 * penalty.at(x).value)
     steps = descend(start_descent(penalty, x, settings, reweigh=True), settings.tol, rounds)
     try:
         while True:
-            if (progress := next(steps)).residual <= settings.tol:
+            progress = next(steps)
+            if EPS * space._norm(progress.x) > 1e-2 * violation:
+                return None  # so far out, rounding would pass for a solution
+            if progress.residual <= settings.tol:
                 yield progress
     except StopIteration as end:
         return end.value  # type: ignore[no-any-return]

@@ -36,6 +36,10 @@ class Descent:
         """Evaluate afresh; needed whenever the penalty has changed."""
         self.point, self._gradient, self._last = self.penalty.at(self.point.x), None, None
 
+    def move_to(self, x: Element) -> None:
+        self.point, self._gradient, self._last = self.penalty.at(x), None, None
+        self.restart()
+
     def restart(self) -> None:
         """Drop what was learnt about the curvature."""
         self._inverse.forget()

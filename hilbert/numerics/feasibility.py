@@ -1,4 +1,4 @@
-"""Find a solution by minimising the penalty, or show that there is none."""
+"""Descend on the penalty until it stops falling, and read evidence from where it stops."""
 
 from __future__ import annotations
 
@@ -10,7 +10,6 @@ import numpy as np
 
 from hilbert.numerics.descent import Descent
 from hilbert.numerics.evidence import Cut, Evidence, cut_at, proof, radius_evidence, recentred
-from hilbert.numerics.momentum import projected_momentum
 from hilbert.numerics.newton import Newton
 from hilbert.numerics.penalty import Penalty
 from hilbert.numerics.pieces import Iterates, Piece, Progress
@@ -34,16 +33,6 @@ def start_descent(penalty: Penalty, x: Element, settings: Settings, *, reweigh: 
     return Descent(penalty, x, settings.memory, newton)
 
 
-def minimise_penalty(
-    space: HilbertSpace, pieces: Sequence[Piece], x: Element, settings: Settings
-) -> Iterates:
-    x = yield from projected_momentum(space, pieces, x, settings.tol)
-    penalty = Penalty(space, pieces)
-    penalty.balance(x)
-    evidence = yield from descend(start_descent(penalty, x, settings, reweigh=True), settings.tol)
-    return evidence and (yield from least_violation(space, pieces, evidence, settings))
-
-
 def descend(
     descent: Descent, tol: float, rounds: float = math.inf, known: Evidence | None = None
 ) -> Iterates:
@@ -64,7 +53,7 @@ def descend(
         idle, lowest = (0, value) if is_falling else (idle + 1, lowest)
         if idle == 0:
             continue
-        size, slope = _sizes(descent)
+        size, slope = scaled_sizes(descent)
         is_stationary = slope <= STATIONARY * size
         if is_stationary and idle >= 2 and not (descent.newton and descent.newton.is_pending):
             if 2 * value <= FAR * slope * size:
@@ -82,7 +71,7 @@ def far_evidence(space: HilbertSpace, cuts: Sequence[Cut], x: Element) -> Eviden
     return evidence if evidence.radius > 10 * space._norm(x) else None
 
 
-def _sizes(descent: Descent) -> tuple[float, float]:
+def scaled_sizes(descent: Descent) -> tuple[float, float]:
     """The size of x and its violations, and of the gradient, where the problem is well scaled."""
     space, newton, point = descent.space, descent.newton, descent.point
     size, slope = space._norm(point.x), space._norm(descent.gradient)

@@ -33,7 +33,9 @@ def projected_momentum(
         if not curvature and ahead.value:
             curvature = inner(gradient, gradient) / (2 * ahead.value)
         for _ in range(30):
-            moved = penalty.at(project(ahead.x - (1 / curvature) * gradient if curvature else ahead.x))
+            moved = penalty.at(
+                project(ahead.x - (1 / curvature) * gradient if curvature else ahead.x)
+            )
             step = moved.x - ahead.x
             bend = 2 * (moved.value - ahead.value - inner(gradient, step))
             square = inner(step, step)

@@ -11,9 +11,10 @@ from hilbert._support.arguments import EPS
 from hilbert._support.errors import AccuracyWarning, warn
 from hilbert.numerics.cuts import nearest_by_cuts, project_on_cuts
 from hilbert.numerics.descent import Descent
-from hilbert.numerics.feasibility import Settings, minimise_penalty, start_descent
+from hilbert.numerics.feasibility import Settings, start_descent
 from hilbert.numerics.penalty import Penalty
 from hilbert.numerics.pieces import Iterates, Piece, Progress
+from hilbert.numerics.search import minimise_penalty
 from hilbert.spaces.base import Element, HilbertSpace
 
 _FIRST_TETHER, _LEAST_TETHER = 1e-2, 1e-13

@@ -121,7 +121,9 @@ class Newton:
                 rows = plain * (squares[spring.slot] @ (1 / scaling))
                 rows[rows == 0] = rows.max() or 1.0
                 weights[spring] = 1 / rows if spring.piece.is_separable else 1 / float(rows.max())
-                columns += squares[spring.slot].T @ np.broadcast_to(plain * weights[spring], rows.shape)
+                columns += squares[spring.slot].T @ np.broadcast_to(
+                    plain * weights[spring], rows.shape
+                )
             scaling = np.where(columns > 0, columns, scaling)
         spreads = [np.max(w) / np.min(w) for w in (scaling / own, *weights.values())]
         if not _UNEVEN < max(spreads) < math.inf:
@@ -162,7 +164,10 @@ class Newton:
         if cost <= budget or not self.is_diagonal:
             solve = self._factorised(*self._curvature(point))
         if solve is not None:
-            self._steps, self._wait = 0, factoriser.cost() / self._step_cost * (1 if has_faces else 3)
+            self._steps, self._wait = (
+                0,
+                factoriser.cost() / self._step_cost * (1 if has_faces else 3),
+            )
             self.is_diagonal = False
         else:
             self._wait = self._steps * (cost / budget * 1.01 if cost > budget else 2.0)
@@ -176,7 +181,7 @@ class Newton:
         """The Hessian: row weights for each slot's matrix, and the covectors of rank-one terms."""
         rows: dict[int, Any] = dict.fromkeys(range(len(self._matrices)), 0.0)
         rows[0] = self._penalty.tether
-        vectors = []
+        vectors: list[Array] = []
         tension = self._caution * self._penalty.tension(point)
         for spring in self._penalty.springs:
             if spring.piece.slack:
@@ -228,5 +233,3 @@ def _with_rank_ones(solve: Solve, vectors: list[Array]) -> Solve:
     solved = np.array([solve(u) for u in vectors])
     core = np.linalg.inv(np.eye(len(vectors)) + np.array(vectors) @ solved.T)
     return lambda v: solve(v) - (core @ (solved @ v)) @ solved
-
-

@@ -148,7 +148,9 @@ class Penalty:
         # every repeat of a run the same weights.
         hints = [x, *(pull.spring.piece.pulled_back(pull.force) for pull in self.at(x).pulls)]
         sizes = [self.space._norm(hint) for hint in hints]
-        start = self.space._combine([(i + 1) / (size or 1.0) for i, size in enumerate(sizes)], hints)
+        start = self.space._combine(
+            [(i + 1) / (size or 1.0) for i, size in enumerate(sizes)], hints
+        )
         self.norms[1:] = [rough_norm(L, start) for L in self.operators]
         is_coupled = not all(spring.piece.is_bound for spring in self.springs)
         for spring in self.springs:

@@ -105,7 +105,7 @@ class _Side:
         return [part._metric.size for part in self.parts]
 
     def split(self, x: Element) -> Sequence[Element]:
-        return x._parts if len(self.parts) > 1 else (x,)  # type: ignore[no-any-return]
+        return x._parts if len(self.parts) > 1 else (x,)
 
     def join(self, terms: list[tuple[int, Element]]) -> Element:
         sums = []

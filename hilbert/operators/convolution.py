@@ -76,10 +76,10 @@ class _FourierConvolution(CoordinateOperator):
         product = spectrum * np.fft.rfftn(v.reshape(self._shape), self._padded, axes)
         return np.fft.irfftn(product, self._padded, axes)[tuple(map(slice, self._shape))].flatten()
 
-    def _times(self, v: Array) -> Array:  # type: ignore[override]
+    def _times(self, v: Array) -> Array:
         return self._filtered(self._weights * v, self._spectrum)
 
-    def _transposed_times(self, v: Array) -> Array:  # type: ignore[override]
+    def _transposed_times(self, v: Array) -> Array:
         return np.asarray(self._weights * self._filtered(v, self._spectrum.conj()))
 
     def _matrix(self) -> Any:

@@ -57,7 +57,8 @@ class _Diagonal(BuiltinOperator):
     def _apply(self, x: Element) -> Element:
         return self.domain._unflatten(self._entries(np.arange(len(x.values))) * x.values)
 
-    _apply_adjoint = _apply
+    def _apply_adjoint(self, y: Element) -> Element:
+        return self._apply(y)
 
     def _closed_form_norm(self) -> float:
         if self._function is None:
@@ -82,7 +83,8 @@ class _SymbolicMultiplication(BuiltinOperator):
     def _apply(self, x: Element) -> Element:
         return x * self._factor
 
-    _apply_adjoint = _apply
+    def _apply_adjoint(self, y: Element) -> Element:
+        return self._apply(y)
 
     def _closed_form_norm(self) -> float:
         t = np.linspace(float(self.domain.a), float(self.domain.b), 20_001)

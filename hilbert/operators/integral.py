@@ -108,12 +108,12 @@ class _Volterra(CoordinateOperator):
             blocks = [panel.integration_matrix() for panel in grid.panels]
             self._within = csr_array(block_diag(blocks))
 
-    def _times(self, v: Array) -> Array:  # type: ignore[override]
+    def _times(self, v: Array) -> Array:
         totals = np.add.reduceat(self._weights * v, self._starts)
         before = np.concatenate([[0.0], np.cumsum(totals[:-1])])
         return np.asarray(self._within @ v + np.repeat(before, self._sizes))
 
-    def _transposed_times(self, v: Array) -> Array:  # type: ignore[override]
+    def _transposed_times(self, v: Array) -> Array:
         sums = np.add.reduceat(v, self._starts)
         after = np.concatenate([np.cumsum(sums[:0:-1])[::-1], [0.0]])
         return np.asarray(self._within.T @ v + self._weights * np.repeat(after, self._sizes))

@@ -173,7 +173,8 @@ class Identity(BuiltinOperator):
     def _apply(self, x: Element) -> Element:
         return x
 
-    _apply_adjoint = _apply
+    def _apply_adjoint(self, y: Element) -> Element:
+        return self._apply(y)
 
     def _closed_form_norm(self) -> float:
         return 1.0

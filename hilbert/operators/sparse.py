@@ -41,14 +41,18 @@ class SparseProducts:
         is_mostly_zero = self._is_large and 10 * np.count_nonzero(v) < len(v)
         if kernels is None:
             rows = np.flatnonzero(v) if is_mostly_zero else None
-            return np.asarray(self._transposed @ v if rows is None else self._matrix[rows].T @ v[rows])
+            return np.asarray(
+                self._transposed @ v if rows is None else self._matrix[rows].T @ v[rows]
+            )
         (*parts, shares), v = self._packed, np.ascontiguousarray(v)
         # Each share has its own sum, so the result does not depend on which thread took it.
         if is_mostly_zero or 10 * width * len(shares) > self._matrix.nnz:
             kernels.csr_transposed_times(*parts, v, product := np.zeros(width), 0, len(v))
             return product
         sums = np.zeros((len(shares), width))
-        share_out(lambda i: kernels.csr_transposed_times(*parts, v, sums[i], *shares[i]), len(shares))
+        share_out(
+            lambda i: kernels.csr_transposed_times(*parts, v, sums[i], *shares[i]), len(shares)
+        )
         return np.asarray(sums.sum(axis=0))
 
     @cached_property

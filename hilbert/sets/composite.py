@@ -127,7 +127,7 @@ class ProductSet(BuiltinSet):
 
     def _support(self, v: Element) -> float:
         triples = zip(self.space.weights, self._sets, v, strict=True)
-        return sum(w * getattr(C, "_support", _unbounded)(part) for w, C, part in triples)  # type: ignore[no-any-return]
+        return sum(w * getattr(C, "_support", _unbounded)(part) for w, C, part in triples)
 
     def _condition(self) -> Condition:
         factors = [C._condition() for C in self._sets]

@@ -71,7 +71,7 @@ class Differentiated:
 def _rebuilt(H: HilbertSpace, expression: bytes) -> Differentiated:
     import pickle
 
-    return Differentiated(H, pickle.loads(expression))  # noqa: S301 - we are inside a pickle
+    return Differentiated(H, pickle.loads(expression))
 
 
 def _numeric(symbols: list[Any], expression: Any) -> Any:

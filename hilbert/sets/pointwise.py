@@ -118,7 +118,7 @@ class _MassSet(_PointwiseSet):
             levels = v - v.max()
             descending = np.sort(levels[levels >= -self._total])[::-1]
             thresholds = (descending.cumsum() - self._total) / np.arange(1, len(descending) + 1)
-            return np.maximum(levels - thresholds.max(initial=-math.inf), 0.0)
+            return np.asarray(np.maximum(levels - thresholds.max(initial=-math.inf), 0.0))
         levels = v / self._rates
         levels -= levels.max()
         order = np.argsort(-levels)
@@ -129,7 +129,7 @@ class _MassSet(_PointwiseSet):
     def _onto_hull(self, v: Array, signs: list[float]) -> Array:
         """The nearest convex combination of the vertices, for a full Gram matrix."""
         vertices = np.hstack([np.diag(sign * self._total / self._measure) for sign in signs])
-        return vertices @ nearest_in_hull(self._metric.whiten(vertices - v[:, None]))
+        return np.asarray(vertices @ nearest_in_hull(self._metric.whiten(vertices - v[:, None])))
 
     def _face_curvature(self, target: Element) -> Curvature:
         """The face's normal space: the coordinates at 0, and the gradient of the mass."""

@@ -85,7 +85,10 @@ class HilbertSpace(PicklesFunctions, ABC):
             return math.sqrt(square)
         factor = _RESCALE if square < 1 else 1 / _RESCALE
         x = factor * x
-        return math.sqrt(max(self._inner(x, x), 0.0)) / factor
+        rescaled = self._inner(x, x)
+        if square < 1 and not rescaled < math.inf:  # x was small only by cancellation
+            return math.sqrt(max(square, 0.0))
+        return math.sqrt(max(rescaled, 0.0)) / factor
 
     def _convert(self, data: Any) -> Element:
         # A user's element() need not accept its own output, copy it, or look for NaN.

@@ -93,7 +93,7 @@ def _quadrature(integrand: Any, a: Any, b: Any) -> Any:
 
     function = sympy.lambdify(variable(), integrand, "mpmath")
     with mpmath.workdps(_QUADRATURE_DIGITS):
-        start, end = (mpmath.mpf(sympy.N(limit, _QUADRATURE_DIGITS)._mpf_) for limit in (a, b))
+        start, end = (mpmath.mpf(str(sympy.N(limit, DIGITS))) for limit in (a, b))
         pending, total = [(start, end)], mpmath.mpf(0)
         try:
             size = mpmath.quad(lambda t: abs(function(t)), [start, end], maxdegree=3)

@@ -29,9 +29,9 @@ def least_distance(normals: Array, excess: Array) -> tuple[Array, bool]:
     if scale <= 0:
         return np.zeros(len(excess)), True
     for _ in range(3):
-        # Constraints far slacker than the step cannot bind, and would spoil the scaling.
-        levels = np.maximum(excess / scale, -1e8)
-        u = _nnls(normals, levels)
+        levels = excess / scale
+        sizes = np.maximum(np.abs(levels), 1.0)  # or very slack constraints would swamp the rest
+        u = _nnls(normals / sizes, levels / sizes) / sizes
         length = float(np.linalg.norm(normals @ u))  # about scale / ‖d‖
         if not length > 1e-13 * u.sum():
             break

@@ -105,7 +105,7 @@ class Product(BuiltinSpace):
         return total
 
     @cached_property
-    def _metric(self) -> Metric | None:  # type: ignore[override]
+    def _metric(self) -> Metric | None:
         metrics = [space._metric for space in self.spaces]
         known = [metric for metric in metrics if metric is not None]
         return block_metric(known, self.weights) if len(known) == len(metrics) else None

@@ -93,7 +93,7 @@ def _composite(a: float, b: float, n: int) -> list[Panel]:
 
 def _clenshaw_curtis(a: float, b: float, n: int) -> list[Panel]:
     nodes, weights = clenshaw_curtis(whole_number(n, "n", minimum=2))
-    barycentric = (-1.0) ** np.arange(n)
+    barycentric = np.resize([1.0, -1.0], n)
     barycentric[[0, -1]] /= 2
     nodes = (a + b) / 2 + (b - a) / 2 * nodes
     nodes[[0, -1]] = a, b

@@ -55,7 +55,7 @@ def sample(function: Callable[..., Any], points: Sequence[Array], name: str) -> 
             # One number for many points may be a constant, or a reduction such as max or norm.
             if np.ndim(values) == len(shape):
                 return np.array(np.broadcast_to(real_array(values, name, copy=False), shape))
-        except Exception:  # noqa: S110 - not vectorised; a true error recurs point by point
+        except Exception:
             pass
         rows = zip(*(np.broadcast_to(axis, shape).ravel().tolist() for axis in points), strict=True)
         return np.array([_value_at(function, row, name) for row in rows]).reshape(shape)

@@ -75,10 +75,9 @@ class SymbolicFunction(SpaceElement):
     def __mul__(self, other: Any) -> SymbolicFunction:
         if isinstance(other, int | float | np.number):
             return self._scaled(float(other))
-        factor = self._operand(other)
-        return self._mapped(
-            lambda term: factor._mapped(lambda theirs: self.space._split(term * theirs))
-        )
+        factor: SymbolicFunction = self._operand(other)
+        split = self.space._split
+        return self._mapped(lambda term: factor._mapped(lambda theirs: split(term * theirs)))
 
     __rmul__ = __mul__
 
@@ -141,7 +140,7 @@ class SymbolicL2(BuiltinSpace):
 
         middle, half = float(self.a + self.b) / 2, float(self.b - self.a) / 2
         shape = np.polynomial.Polynomial(rng.standard_normal(4), [middle - half, middle + half])
-        powers = enumerate(shape.convert().coef.tolist())
+        powers = enumerate(real_array(shape.convert().coef, "the coefficients").tolist())
         return SymbolicFunction(self, {sympy.S.One * self.t**power: c for power, c in powers})
 
     def _expression(self, data: Any) -> Any:

@@ -1,0 +1,1 @@
+"""What the ``hilbert`` command shows: the papers' experiments, a demo and lessons."""

@@ -1,0 +1,89 @@
+"""One self-contained HTML page: no scripts, and nothing fetched."""
+
+from __future__ import annotations
+
+import base64
+import io
+import re
+from html import escape
+from typing import Any
+
+from hilbert.studies.tables import Tabular
+
+_STYLE = """
+body { font: 17px/1.55 Georgia, "DejaVu Serif", serif; color: #1c1c1c; background: #fff;
+  max-width: 62rem; margin: 2rem auto; padding: 0 1rem; }
+h1, h2, h3, table, figcaption, nav { font-family: system-ui, "DejaVu Sans", sans-serif; }
+h2 { margin-top: 2.6rem; border-bottom: 2px solid #0072b2; } h3 { margin-top: 2rem; }
+a { color: #005a8e; } p, li { max-width: 50rem; }
+table { border-collapse: collapse; font-size: 14px; display: block; overflow-x: auto; margin: 1rem 0; }
+th, td { padding: .25rem .7rem; border-bottom: 1px solid #ddd; vertical-align: top; }
+th { border-bottom: 2px solid #555; }
+figure { margin: 1.2rem 0; } img { max-width: 100%; } figcaption { font-size: 14px; color: #444; }
+pre { background: #f5f5f2; padding: .8rem 1rem; overflow-x: auto; line-height: 1.4; }
+pre.output { background: none; border-left: 3px solid #bbb; }
+pre, code { font: 14px/1.4 ui-monospace, "DejaVu Sans Mono", monospace; }
+mark { padding: .05rem .4rem; border-radius: .3rem; white-space: nowrap; }
+.good { background: #cdeedd; } .fair { background: #d9ebf8; } .bad { background: #fadbc8; }
+"""
+
+
+def png(figure: Any) -> bytes:
+    data = io.BytesIO()
+    figure.savefig(data, format="png", dpi=120, metadata={"Software": None})
+    return data.getvalue()
+
+
+def panels(rows: int, columns: int, height: float = 3.1, **options: Any) -> tuple[Any, list[Any]]:
+    """A figure and its axes, without pyplot, so that no window or display is needed."""
+    from matplotlib.figure import Figure
+
+    figure = Figure((min(9.6, 1.2 + 4.4 * columns), height * rows), layout="constrained")
+    return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
+
+
+def slug(title: str) -> str:
+    return re.sub(r"\W+", "-", title.lower()).strip("-")
+
+
+def document(title: str, body: str) -> str:
+    return (
+        '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f"<title>{escape(title)}</title>\n<style>{_STYLE}</style>\n{body}\n</html>\n"
+    )
+
+
+class Page:
+    """Every argument is plain text, in which only `code` is marked up."""
+
+    def __init__(self) -> None:
+        self.parts: list[str] = []
+
+    def heading(self, level: int, title: str) -> None:
+        self.parts.append(f'<h{level} id="{slug(title)}">{escape(title)}</h{level}>')
+
+    def text(self, text: str) -> None:
+        for paragraph in text.split("\n\n"):
+            self.parts.append(f"<p>{re.sub('`([^`]*)`', _as_code, escape(paragraph))}</p>")
+
+    def code(self, text: str, *, is_output: bool = False) -> None:
+        self.parts.append(f"<pre{' class=output' * is_output}>{escape(text)}</pre>")
+
+    def table(self, table: Tabular) -> None:
+        self.parts.append(table._repr_html_())
+
+    def figure(self, figure: Any, caption: str) -> None:
+        source = "data:image/png;base64," + base64.b64encode(png(figure)).decode()
+        self.parts.append(
+            f'<figure><img src="{source}" alt="{escape(caption)}" '
+            f'width="{100 * figure.get_figwidth():.0f}">'
+            f"<figcaption>{escape(caption)}</figcaption></figure>"
+        )
+
+    def html(self, title: str) -> str:
+        return document(title, "\n".join([f"<h1>{escape(title)}</h1>", *self.parts]))
+
+
+def _as_code(match: re.Match[str]) -> str:
+    return f"<code>{match[1]}</code>"

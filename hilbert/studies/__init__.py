@@ -1,0 +1,1 @@
+"""Checks, comparisons, refinement studies, plots and tables."""

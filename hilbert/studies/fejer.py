@@ -1,0 +1,64 @@
+"""Watch the distance from the iterates to a known solution."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from hilbert._support.arguments import Array, whole_number
+from hilbert.algorithms.base import Method
+from hilbert.algorithms.running import inner_iterates
+from hilbert.problems import Problem
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class FejerReport:
+    """``step`` is the first update at which the distance grew, or None; then ``ok`` is true.
+
+    ``distances`` starts with that of the start.
+    """
+
+    ok: bool
+    step: int | None
+    distances: Array
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def __repr__(self) -> str:
+        if self.step is None:
+            return f"the distance to the solution never grew in {len(self.distances) - 1} steps"
+        before, after = self.distances[self.step - 1 : self.step + 1]
+        return f"at step {self.step} the distance to the solution grew, from {before:.8g} to {after:.8g}"
+
+
+def fejer(
+    problem: Problem, method: Method, solution: Any, x0: Any = None, *, steps: int = 200
+) -> FejerReport:
+    """Say at which step, if any, the distance to ``solution`` grew by more than rounding.
+
+    The distance is that of the method's own variables: (x, y) for a split equality method.
+    Anchored and inertial methods are not Fejér monotone, and need not be.
+
+    >>> H = hb.Euclidean(1)
+    >>> problem = hb.SplitFeasibility([[1]], hb.Whole(H), hb.Point(H, 0))
+    >>> hb.fejer(problem, hb.algorithms.CQ(), solution=0, x0=1)
+    the distance to the solution never grew in 200 steps
+    """
+    view, points = inner_iterates(problem, method, x0)
+    q, norm = view.take(solution, "solution"), view.space._norm
+    residual = problem.residual(view.posed(q))
+    if residual > 1e-6 * max(norm(q), 1.0):
+        raise ValueError(
+            f"solution has the residual {residual:.3g}; pass a point that solves the problem"
+        )
+    with np.errstate(all="ignore"):
+        distances = np.array(
+            [norm(x - q) for x in islice(points, whole_number(steps, "steps") + 1)]
+        )
+    slack = 1e-12 * (distances[:-1] + norm(q)) + 10 * residual
+    grew = np.flatnonzero(np.diff(distances) > slack)
+    return FejerReport(not grew.size, int(grew[0]) + 1 if grew.size else None, distances)

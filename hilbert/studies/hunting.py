@@ -1,0 +1,78 @@
+"""Search for the points that maximise a score: widely at many scales, and then uphill."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hilbert._support.arguments import whole_number
+from hilbert._support.errors import NonFiniteError
+from hilbert.spaces.base import Element, HilbertSpace
+
+_DECADES = 6
+_CLIMBS = 3
+
+
+@dataclass(frozen=True)
+class Hunter:
+    trials: int
+    rng: np.random.Generator
+
+    @classmethod
+    def seeded(cls, trials: Any, seed: Any) -> Hunter:
+        rng = np.random.default_rng(whole_number(seed, "seed", minimum=0))
+        return cls(whole_number(trials, "trials"), rng)
+
+    def draw(self, H: HilbertSpace, length: float) -> Element:
+        x = H._take(H.random(self.rng), "the value of random(rng)")
+        size = math.sqrt(abs(H._inner(x, x)))  # the inner product itself may be what is wrong
+        return (length / size if 0 < size < math.inf else length) * x
+
+    def maximise(
+        self,
+        score: Callable[..., float],
+        spaces: Sequence[HilbertSpace],
+        guide: Callable[..., Iterable[Sequence[Element]]] | None = None,
+    ) -> tuple[float, Sequence[Element]]:
+        """The best score found, −∞ if none was finite, and its points.
+
+        ``guide`` proposes informed moves, such as a power step, where random ones are slow.
+        """
+
+        def scored(points: Sequence[Element]) -> tuple[float, Sequence[Element]]:
+            try:
+                value = score(*points)
+            except (NonFiniteError, OverflowError, ZeroDivisionError):
+                value = math.nan
+            return (value if math.isfinite(value) else -math.inf), points
+
+        with np.errstate(all="ignore"):
+            found = [scored(self._anywhere(spaces)) for _ in range(self.trials)]
+            found = sorted(found, key=lambda pair: -pair[0])[:_CLIMBS]
+            for i in range(len(found)):
+                for step in range(self.trials // 2):
+                    value, points = found[i]
+                    is_guided = guide and step % 3 == 0 and value > -math.inf
+                    moves = guide(*points) if guide and is_guided else [self._near(spaces, points)]
+                    found[i] = max([found[i], *map(scored, moves)], key=lambda pair: pair[0])
+        return max(found, key=lambda pair: pair[0])
+
+    def _anywhere(self, spaces: Sequence[HilbertSpace]) -> list[Element]:
+        # Half of the draws stay near unit size, where most data lives.
+        common = self.rng.uniform(-1, 1) * self.rng.choice([1.5, _DECADES])
+        offsets = self.rng.uniform(-1, 1, len(spaces)) * self.rng.choice([0.5, 4])
+        return [self.draw(H, 10 ** float(common + e)) for H, e in zip(spaces, offsets, strict=True)]
+
+    def _near(self, spaces: Sequence[HilbertSpace], points: Sequence[Element]) -> list[Element]:
+        moved, i = list(points), int(self.rng.integers(len(points)))
+        size = math.sqrt(abs(spaces[i]._inner(moved[i], moved[i])))
+        factor = 2 ** self.rng.uniform(-1, 1)
+        if self.rng.random() < 0.3 and 1e-12 < factor * size < 1e12:
+            moved[i] = factor * moved[i]
+        else:
+            moved[i] = moved[i] + self.draw(spaces[i], size * 10 ** self.rng.uniform(-2.5, 0))
+        return moved

@@ -1,0 +1,173 @@
+"""Plots of the iterates themselves. They need results made with ``record="x"``."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from hilbert._support.arguments import Array, filled_list, instance, real_array, show, whole_number
+from hilbert.algorithms.result import Result
+from hilbert.problems import Constraints, Problem, SplitFeasibility
+from hilbert.sets.base import ConvexSet
+from hilbert.spaces.base import Element
+from hilbert.spaces.drawing import axes_or_new
+from hilbert.spaces.euclidean import Euclidean
+from hilbert.spaces.product import ProductElement
+from hilbert.studies.plots.style import COLOURS, finish, labelled_results, line_style
+
+
+def _iterates(result: Result, block: int) -> list[Element]:
+    history = instance(result, Result, "result", "hb.solve(problem, record='x')").history
+    if "x" not in history:
+        raise ValueError("result has no iterates to draw; run it again with record='x'")
+    return [x[block] if isinstance(x, ProductElement) else x for x in history["x"]]
+
+
+def _log_spaced(count: int, most: int) -> list[int]:
+    return sorted({0, *np.geomspace(1, max(count - 1, 1), most - 1).round().astype(int).tolist()})[
+        :count
+    ]
+
+
+def _draw(x: Element, ax: Any, **style: Any) -> None:
+    if hasattr(x, "plot"):
+        x.plot(ax, **style)
+    else:
+        ax.plot(np.ravel(x), **style)
+
+
+def functions(
+    result: Result, ks: Sequence[int] | None = None, *, block: int = 0, ax: Any = None
+) -> Any:
+    """The iterates number ``ks`` as curves, darker as k grows; by default six, spread out.
+
+    ``block`` picks an entry of a product.
+    """
+    from matplotlib import colormaps
+
+    iterates, ax = _iterates(result, block), axes_or_new(ax)
+    shown = _log_spaced(len(iterates), 6) if ks is None else filled_list(ks, "ks", "step numbers")
+    for k, shade in zip(shown, np.linspace(0.85, 0, len(shown)), strict=True):
+        if whole_number(k, "each of ks", minimum=0) >= len(iterates):
+            raise ValueError(f"ks holds {k}, but the run ended at {len(iterates) - 1}")
+        _draw(iterates[int(k)], ax, color=colormaps["viridis"](shade), label=f"$k={k}$")
+    return finish(ax)
+
+
+def plane(
+    sets: Any, results: Any = None, *, window: Any = None, block: int = 0, ax: Any = None
+) -> Any:
+    """Sets in the plane, and the paths of ``results`` across them.
+
+    ``sets`` is a list of sets or a problem. For split feasibility, Q appears as its preimage; for
+    split equality, ``block`` picks the unknown. ``window`` is ``(left, right, bottom, top)``.
+    """
+    constraints = sets._lists[block] if isinstance(sets, Problem) else Constraints(sets, "sets")
+    if not isinstance(constraints.space, Euclidean) or constraints.space.shape != (2,):
+        raise ValueError(f"sets lie in {constraints.space!r}; only Euclidean(2) can be drawn")
+    runs = [] if results is None else labelled_results(results)
+    paths = [(label, np.array(_iterates(result, block))) for label, result in runs]
+    box, ax = _window(window, constraints, [path for _, path in paths]), axes_or_new(ax)
+    regions: list[tuple[str, Any]] = [
+        (constraints.label(i), given if isinstance(given, ConvexSet) else entry.violation)
+        for i, (given, entry) in enumerate(zip(constraints.given, constraints.entries, strict=True))
+    ]
+    if isinstance(sets, SplitFeasibility):
+        regions.append(("$A^{-1}Q$", lambda x: sets._lists[1].together.violation(sets.A._apply(x))))
+    for index, (label, region) in enumerate(regions):
+        draw = _outline if isinstance(region, ConvexSet) else _zero_set
+        draw(ax, region, box, COLOURS[-2 - index % 6], label if len(regions) <= 6 else None)
+    for index, (label, path) in enumerate(paths):
+        style = line_style(index) | {"linewidth": 1.2}
+        ax.plot(*path.T, marker=".", markersize=4, label=label, **style)
+        ax.plot(*path[0], "o", color="black", markerfacecolor="white")
+        ax.plot(*path[-1], "*", color=style["color"], markersize=11, markeredgecolor="black")
+    ax.set(xlim=box[:2], ylim=box[2:], xlabel="$x_1$", ylabel="$x_2$", aspect="equal")
+    return finish(ax)
+
+
+def _window(given: Any, constraints: Constraints, paths: list[Array]) -> Array:
+    if given is not None:
+        box = real_array(given, "window")
+        if box.shape != (4,) or not (
+            np.isfinite(box).all() and box[0] < box[1] and box[2] < box[3]
+        ):
+            raise ValueError(f"window must be (left, right, bottom, top), got {show(given)}")
+        return box
+    points = [*paths, np.zeros((0 if paths else 1, 2))]
+    far = 1e6 * np.vstack([np.eye(2), -np.eye(2)])
+    for C in (C for C in constraints.given if isinstance(C, ConvexSet)):
+        extremes = np.array([C.project(x) for x in far])
+        points.append(extremes if np.abs(extremes).max() < 1e4 else C.project([0, 0])[None])
+    low, high = np.vstack(points).min(axis=0), np.vstack(points).max(axis=0)
+    margin = (
+        0.15 * ((high - low).max() or 10.0)
+        + np.maximum(0.6 * (high - low).max() - (high - low), 0) / 2
+    )
+    return np.column_stack([low - margin, high + margin]).ravel()
+
+
+def _outline(ax: Any, C: ConvexSet, box: Array, colour: str, label: str | None) -> None:
+    """The projections of a ring around the window run along the boundary, in order."""
+    angles, reach = np.linspace(0, 2 * np.pi, 361), np.hypot(box[1] - box[0], box[3] - box[2])
+    ring = box.reshape(2, 2).mean(axis=1) + reach * np.column_stack(
+        [np.cos(angles), np.sin(angles)]
+    )
+    boundary = np.array([C.project(x) for x in ring])
+    ax.fill(*boundary.T, facecolor=(colour, 0.2), edgecolor=colour, label=label)
+    if np.ptp(boundary, axis=0).max() < 0.005 * reach:
+        ax.plot(*boundary[0], "s", color=colour)
+
+
+def _zero_set(
+    ax: Any, violation: Callable[[Array], float], box: Array, colour: str, label: str | None
+) -> None:
+    """Where there is no projection: the violation on a grid, up to what changes within a cell."""
+    x, y = np.meshgrid(*(np.linspace(low, high, 161) for low, high in box.reshape(2, 2)))
+    points = np.column_stack([x.ravel(), y.ravel()])
+    values = np.array([violation(point) for point in points]).reshape(x.shape)
+    slopes = np.hypot(*np.gradient(values))
+    level = 0.6 * float(slopes[values <= 2 * slopes].max(initial=0.0)) or 1e-300
+    ax.contourf(x, y, values, [-1, level], colors=[colour], alpha=0.2)
+    if values.min() < level < values.max():
+        ax.contour(x, y, values, [level], colors=[colour], linewidths=1)
+    ax.fill([], [], facecolor=(colour, 0.2), edgecolor=colour, label=label)
+
+
+def animate(
+    result: Result, sets: Any = None, *, frames: int = 60, block: int = 0, ax: Any = None
+) -> Any:
+    """A matplotlib animation of the iterates: across ``sets`` in the plane, or else as a curve.
+
+    Save it with ``.save("run.gif")``, or show it in a notebook with ``.to_jshtml()``.
+    """
+    from matplotlib.animation import FuncAnimation
+
+    iterates, ax = _iterates(result, block), axes_or_new(ax)
+    frames = whole_number(frames, "frames", minimum=2)
+    steps = (
+        list(range(len(iterates)))
+        if len(iterates) <= frames
+        else _log_spaced(len(iterates), frames)
+    )
+    if sets is None:
+        for k in steps:
+            _draw(iterates[k], ax, color=COLOURS[0])
+        curves = finish(ax).lines[-len(steps) :]
+    else:
+        path, _, head = plane(sets, result, block=block, ax=ax).lines[-3:]
+
+    def show_frame(frame: int) -> list[Any]:
+        ax.set_title(f"$k={steps[frame]}$")
+        if sets is None:
+            for index, curve in enumerate(curves):
+                curve.set_alpha(1.0 if index == frame else 0.1 if index < frame else 0.0)
+        else:
+            points = np.array(iterates[: steps[frame] + 1]).T
+            path.set_data(*points)
+            head.set_data(*points[:, -1:])
+        return []
+
+    return FuncAnimation(ax.figure, show_frame, len(steps), interval=150)

@@ -1,0 +1,135 @@
+"""One table, in every form that a researcher needs."""
+
+from __future__ import annotations
+
+import csv
+import html
+import io
+import math
+import os
+import statistics
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from hilbert._support.files import write_atomically
+from hilbert.studies import escaping
+
+Path = str | os.PathLike[str] | None
+
+
+class Spread(NamedTuple):
+    """The median of some values, and their range."""
+
+    median: float
+    low: float
+    high: float
+
+    @classmethod
+    def of(cls, values: Iterable[float]) -> Spread:
+        known = [value for value in values if not math.isnan(value)] or [math.nan]
+        return cls(statistics.median(known), min(known), max(known))
+
+
+def cell_text(value: Any) -> str:
+    if isinstance(value, Spread):
+        median, low, high = map(cell_text, value)
+        return median if low == high else f"{median} ({low} to {high})"
+    if isinstance(value, str):
+        return escaping.one_line(value)
+    if value is None or math.isnan(value):
+        return "–"
+    is_count = isinstance(value, int) or (value >= 100 and (2.0 * value).is_integer())
+    return f"{value:.10g}" if is_count and value < 1e10 else f"{value:.3g}"
+
+
+class Tabular(ABC):
+    """Prints as a table, at a terminal and in a notebook. Each export also takes a path."""
+
+    @abstractmethod
+    def _table(self) -> tuple[Sequence[str], Sequence[Sequence[Any]]]:
+        """The header, and rows of text, numbers and spreads."""
+
+    def _notes(self) -> list[str]:
+        return []
+
+    def _texts(self) -> tuple[list[list[str]], list[bool]]:
+        """Every cell as text, the header first; and which columns are aligned to the left."""
+        header, rows = self._table()
+        is_text = [any(isinstance(row[i], str) for row in rows) for i in range(len(header))]
+        return [list(map(cell_text, row)) for row in [header, *rows]], is_text
+
+    def _flat(self) -> list[list[Any]]:
+        """The same in full precision, with three columns for each spread."""
+        header, rows = self._table()
+        names: list[Any] = []
+        for name, cell in zip(header, rows[0] if rows else header, strict=True):
+            names += [name, f"{name} min", f"{name} max"] if isinstance(cell, Spread) else [name]
+        parts = ([cell if isinstance(cell, Spread) else [cell] for cell in row] for row in rows)
+        return [names, *([value for part in row for value in part] for row in parts)]
+
+    def __repr__(self) -> str:
+        rows, is_text = self._texts()
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        rows.insert(1, ["-" * width for width in widths])
+        forms = [f"{'<' if left else '>'}{w}" for left, w in zip(is_text, widths, strict=True)]
+        lines = ["  ".join(map(format, row, forms)).rstrip() for row in rows]
+        return "\n".join([*lines, *self._notes()])
+
+    def _repr_html_(self) -> str:
+        rows, is_text = self._texts()
+        sides = ["left" if left else "right" for left in is_text]
+
+        def line(row: list[str], tag: str) -> str:
+            pairs = zip(sides, map(html.escape, row), strict=True)
+            cells = (f'<{tag} style="text-align:{side}">{text}</{tag}>' for side, text in pairs)
+            return f"<tr>{''.join(cells)}</tr>"
+
+        body = "".join(line(row, "td") for row in rows[1:])
+        notes = "".join(f"<p>{html.escape(note)}</p>" for note in self._notes())
+        return f"<table><thead>{line(rows[0], 'th')}</thead><tbody>{body}</tbody></table>{notes}"
+
+    def to_markdown(self, path: Path = None) -> str:
+        """The table in Markdown."""
+        rows, is_text = self._texts()
+        rows = [list(map(escaping.markdown, row)) for row in rows]
+        rows.insert(1, [":--" if left else "--:" for left in is_text])
+        return _saved("".join(f"| {' | '.join(row)} |\n" for row in rows), path)
+
+    def to_latex(self, path: Path = None) -> str:
+        r"""A ``tabular`` that needs ``\usepackage{booktabs}``."""
+        rows, is_text = self._texts()
+        header, *body = (" & ".join(map(escaping.latex, row)) + r" \\" for row in rows)
+        columns = "".join("l" if left else "r" for left in is_text)
+        lines = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", header, r"\midrule", *body]
+        return _saved("\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""]), path)
+
+    def to_csv(self, path: Path = None) -> str:
+        """The numbers in full precision. Text that looks like a formula gets an apostrophe."""
+        text = io.StringIO()
+        csv.writer(text, lineterminator="\n").writerows(
+            [escaping.spreadsheet(escaping.one_line(v)) if isinstance(v, str) else v for v in row]
+            for row in self._flat()
+        )
+        return _saved(text.getvalue(), path)
+
+    def to_pandas(self) -> Any:
+        """The numbers as a ``pandas.DataFrame``; pandas must be installed."""
+        import pandas
+
+        header, *rows = self._flat()
+        return pandas.DataFrame(rows, columns=header)
+
+
+def _saved(text: str, path: Path) -> str:
+    if path is not None:
+        write_atomically(path, text)
+    return text
+
+
+class Table(Tabular):
+    def __init__(self, header: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+        self.header, self.rows = header, rows
+
+    def _table(self) -> tuple[Sequence[str], Sequence[Sequence[Any]]]:
+        return self.header, self.rows

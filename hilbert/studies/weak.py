@@ -1,0 +1,100 @@
+"""Weak beside strong convergence, over finitely many steps."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence, Sized
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from hilbert._support.arguments import Array, filled_list, show, whole_number
+from hilbert.algorithms.result import Result, State
+from hilbert.sets.elementary import element_or_zero
+from hilbert.spaces.base import HilbertSpace, as_space
+from hilbert.spaces.drawing import axes_or_new
+from hilbert.studies.escaping import plot_label
+from hilbert.studies.tables import Tabular
+
+_SHRUNK = 0.25
+_SHOWN_ROWS = 8
+
+
+class WeakStrong(Tabular):
+    """The outcome of ``hb.weak_strong``; its table shows a few of the steps.
+
+    ``k`` are the steps, ``norms`` holds ‖xₖ − x*‖, and ``pairings`` maps each test's name to
+    ⟨xₖ − x*, φ⟩. ``suggests`` is ``"strong"``, ``"weak"`` or ``"neither"``, by whether the norms, or
+    only the pairings, stay below a quarter of their peak over the last quarter of the steps.
+    """
+
+    def __init__(self, k: list[int], norms: Array, pairings: dict[str, Array]) -> None:
+        self.k, self.norms, self.pairings = np.array(k), norms, pairings
+        noise = 1e-12 * norms.max()
+
+        def shrinks(values: Array) -> bool:
+            sizes = np.abs(values)
+            return bool(sizes[3 * len(sizes) // 4 :].max() <= max(_SHRUNK * sizes.max(), noise))
+
+        is_weak = all(map(shrinks, pairings.values()))
+        self.suggests = "strong" if shrinks(norms) else "weak" if is_weak else "neither"
+
+    def _table(self) -> tuple[Sequence[str], Sequence[Sequence[Any]]]:
+        shown = np.unique(np.geomspace(1, len(self.k), _SHOWN_ROWS).round().astype(int)) - 1
+        columns = [self.norms, *self.pairings.values()]
+        rows = [[int(self.k[i]), *(float(column[i]) for column in columns)] for i in shown]
+        return ["k", "‖xₖ − x*‖", *(f"⟨xₖ − x*, {name}⟩" for name in self.pairings)], rows
+
+    def _notes(self) -> list[str]:
+        kind = {"strong": "strong", "weak": "weak but not strong", "neither": "no"}[self.suggests]
+        return [
+            f"This suggests {kind} convergence. It is evidence from {len(self.k)} steps and "
+            f"{len(self.pairings)} test element(s), not a proof."
+        ]
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the norms and the pairings against k, and return the matplotlib axes."""
+        ax = axes_or_new(ax)
+        ax.plot(self.k, self.norms, color="black", linewidth=2, label=r"$\|x_k-x^*\|$")
+        for name, values in self.pairings.items():
+            label = rf"$|\langle x_k-x^*,\varphi\rangle|$, $\varphi$ = {plot_label(name)}"
+            ax.plot(self.k, np.abs(values), linewidth=1.2, label=label)
+        ax.set(xlabel=f"$k$ (evidence from {len(self.k)} steps, not a proof)")
+        ax.legend(frameon=False, fontsize="small")
+        return ax
+
+
+def weak_strong(
+    H: HilbertSpace, iterates: Any, limit: Any, tests: Any, *, steps: int | None = None
+) -> WeakStrong:
+    """‖xₖ − x*‖ beside ⟨xₖ − x*, φ⟩, for x* = ``limit`` and each φ in ``tests``.
+
+    ``iterates`` are elements, the states of ``hb.iterate``, or a result made with ``record="x"``.
+    ``steps`` limits how many are read; for an endless source it is 200 by default. ``tests`` is a
+    list of elements, or a dict of name → element.
+
+    >>> H = hb.Sequences()
+    >>> hb.weak_strong(H, map(H.basis, range(50)), 0, [[1, 0.5, 0.25]]).suggests
+    'weak'
+    """
+    target = element_or_zero(as_space(H), limit, "limit")
+    listed = list(tests.items()) if isinstance(tests, Mapping) else tests
+    named = filled_list(listed, "tests", "elements")
+    named = named if isinstance(tests, Mapping) else [(f"φ{i + 1}", f) for i, f in enumerate(named)]
+    probes = {str(name): H._take(data, f"the test {name}") for name, data in named}
+    first = 0 if isinstance(iterates, Result) else 1
+    iterates = iterates.history["x"] if isinstance(iterates, Result) else iterates
+    if not isinstance(iterates, Iterable):
+        raise TypeError(f"iterates must be elements, states or a result; got {show(iterates)}")
+    most = (
+        (None if isinstance(iterates, Sized) else 200)
+        if steps is None
+        else whole_number(steps, "steps")
+    )
+    ks, rows = [], []
+    for k, x in enumerate(islice(iterates, most), first):
+        error = H._take(x.x if isinstance(x, State) else x, f"iterate {k}") - target
+        ks.append(k)
+        rows.append([H._norm(error), *(H._inner(error, probe) for probe in probes.values())])
+    norms, *pairings = np.array(filled_list(rows, "iterates", "elements")).T
+    return WeakStrong(ks, norms, dict(zip(probes, pairings, strict=True)))
