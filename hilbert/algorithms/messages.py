@@ -22,7 +22,11 @@ def message_for(
         case Status.solved:
             return f"the residual {residual:.3g} is within tol = {tol:g}"
         case Status.infeasible:
-            stage = "has the least violation" if detail else "is on its way to the least violation"
+            stage = (
+                "has the least violation found"
+                if detail
+                else "is on its way to the least violation"
+            )
             return f"{evidence}; x {stage}; loosen one of them, or see result.evidence"
         case Status.stopped:
             return f"your stop rule was met, and {state}; {resume}"

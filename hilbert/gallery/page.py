@@ -38,7 +38,8 @@ def panels(rows: int, columns: int, height: float = 3.1, **options: Any) -> tupl
     """A figure and its axes, without pyplot, so that no window or display is needed."""
     from matplotlib.figure import Figure
 
-    figure = Figure((min(9.6, 1.2 + 4.4 * columns), height * rows), layout="constrained")
+    figure = Figure((min(9.6, 1.2 + 4.4 * columns), height * rows))
+    figure.set_layout_engine("constrained", h_pad=0.08, w_pad=0.08)
     return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
 
 

@@ -31,7 +31,7 @@ def reproduce(names: Sequence[str]) -> tuple[str, Table]:
     summary, page = Table(["paper", "experiment", *map(str, Verdict)], rows), Page()
     page.text(f"Every number and plot here was computed just now, from fixed seeds.\n\n{RULES}")
     page.table(summary)
-    for title in (row[1] for row in rows):
+    for title in (str(row[1]) for row in rows):
         link = f'><a href="#{slug(title)}">{escape(title)}</a></td>'
         page.parts[-1] = page.parts[-1].replace(f">{escape(title)}</td>", link)
     page.parts += body.parts

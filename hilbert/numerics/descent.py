@@ -105,6 +105,9 @@ def _line_search(penalty: Penalty, start: Point, direction: list[Element]) -> tu
             t += min(-new.slope * (t - low.t) / rise if rise > 0 else math.inf, 100 * t)
         low, high = (new, high) if new.slope < 0 else (low, new)
         if high is not None:
+            norm = penalty.space._norm
+            if trial >= 3 and (high.t - low.t) * norm(direction[0]) <= EPS * norm(point.x):
+                break  # the bracket is narrower than rounding
             t = low.t + (high.t - low.t) * (0.5 if trial % 4 == 3 else _crossing(low, high))
     return low.t, low.point
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,9 +17,10 @@ from hilbert.spaces.base import Element, HilbertSpace
 
 STATIONARY = 1e-13  # a gradient this small beside x is rounding error
 FAR = 1e4  # a radius counts as evidence from this many times the size of x
+_BEYOND_DOUBT = 1e10  # from this many times, the gradient need not be down to rounding
 _ROUND = 10  # steps between looks at the progress
 _PATIENCE = 50  # rounds without any progress
-_LEAST_VIOLATION_ROUNDS = 100
+_LEAST_VIOLATION_ROUNDS = 200
 
 
 class Settings(NamedTuple):
@@ -33,36 +34,42 @@ def start_descent(penalty: Penalty, x: Element, settings: Settings, *, reweigh: 
     return Descent(penalty, x, settings.memory, newton)
 
 
-def descend(
-    descent: Descent, tol: float, rounds: float = math.inf, known: Evidence | None = None
-) -> Iterates:
+def descend(descent: Descent, tol: float, rounds: float = math.inf) -> Iterates:
     """Step until the penalty stops falling; then return evidence, if the point gives any."""
-    penalty, idle, lowest = descent.penalty, 0, math.inf
-    while (rounds := rounds - 1) >= 0 and idle < _PATIENCE:
+    idle, lowest, flattest = 0, math.inf, math.inf
+    while (rounds := rounds - 1) >= 0:
         before = descent.point.value
-        for _ in range(_ROUND):
-            descent.step()
-            residual = penalty.residual(descent.point)
-            yield Progress(descent.point.x, residual, evidence=known)
-            if residual <= tol:  # yet the caller goes on, so the carried images must have drifted
-                descent.refresh()
+        yield from _round(descent, tol, None)
         value = descent.point.value
-        if not known and value > 0.5 * before and (evidence := proof_at(descent)):
+        if value > 0.5 * before and (evidence := proof_at(descent)):
             return evidence
-        is_falling = value < lowest * (1 - 1e-12) or value > before * (1 + 1e-6)
-        idle, lowest = (0, value) if is_falling else (idle + 1, lowest)
-        if idle == 0:
+        if value < lowest * (1 - 1e-12) or value > before * (1 + 1e-6):  # or was reweighed
+            idle, lowest = 0, value
             continue
+        # The value has settled, to rounding; the gradient may have far to go.
         size, slope = scaled_sizes(descent)
-        is_stationary = slope <= STATIONARY * size
-        if is_stationary and idle >= 2 and not (descent.newton and descent.newton.is_pending):
-            if 2 * value <= FAR * slope * size:
-                return None
-            return far_evidence(descent.space, _cuts(descent), descent.point.x)
+        idle, flattest = (
+            (min(idle + 1, 2), slope) if slope < 0.9 * flattest else (idle + 1, flattest)
+        )
+        reach = 2 * value / (slope * size) if slope else math.inf
+        is_stationary = slope <= STATIONARY * size or reach > _BEYOND_DOUBT
+        is_rescaled = not (descent.newton and descent.newton.is_pending)
+        if (is_stationary and idle >= 2 and is_rescaled) or idle >= _PATIENCE:
+            is_far = value > 0 and reach > (FAR if is_stationary else FAR**2)
+            return far_evidence(descent.space, _cuts(descent), descent.point.x) if is_far else None
         if is_stationary or idle % 10 == 0:
             descent.refresh()
             descent.restart()
     return None
+
+
+def _round(descent: Descent, tol: float, known: Evidence | None) -> Iterator[Progress]:
+    for _ in range(_ROUND):
+        descent.step()
+        residual = descent.penalty.residual(descent.point)
+        yield Progress(descent.point.x, residual, evidence=known)
+        if residual <= tol:  # yet the caller goes on, so the carried images must have drifted
+            descent.refresh()
 
 
 def far_evidence(space: HilbertSpace, cuts: Sequence[Cut], x: Element) -> Evidence | None:
@@ -94,11 +101,29 @@ def proof_at(descent: Descent) -> Evidence | None:
 
 
 def least_violation(
-    space: HilbertSpace, pieces: Sequence[Piece], evidence: Evidence, settings: Settings
+    space: HilbertSpace,
+    pieces: Sequence[Piece],
+    evidence: Evidence,
+    settings: Settings,
+    was_factorised: bool = False,
 ) -> Iterates:
     """From where the evidence was found, minimise the plain sum of squared violations."""
     descent = start_descent(Penalty(space, pieces), evidence.center, settings, reweigh=False)
-    fresh = yield from descend(descent, settings.tol, _LEAST_VIOLATION_ROUNDS, evidence)
+    if descent.newton and was_factorised:
+        descent.newton.series = 1
+    idle = 0
+    for _ in range(_LEAST_VIOLATION_ROUNDS):
+        before = descent.point.value
+        yield from _round(descent, settings.tol, evidence)
+        if (idle := 0 if descent.point.value < before * (1 - 1e-12) else idle + 1) == 2:
+            break
     # Evidence from the minimiser itself involves only the constraints that truly conflict.
-    fresh = proof_at(descent) or (None if evidence.is_proof else fresh)
+    fresh = proof_at(descent)
+    if not fresh and not evidence.is_proof and descent.point.pulls:
+        fresh = radius_evidence(space, _cuts(descent), descent.point.x)
+        fresh = (
+            fresh
+            if fresh.radius > 1e-3 * evidence.radius + FAR * space._norm(fresh.center)
+            else None
+        )
     return fresh or recentred(space, evidence, descent.point.x)

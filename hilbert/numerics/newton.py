@@ -17,7 +17,6 @@ _STEP_OVERHEAD = 80_000.0  # nanoseconds, like all costs here
 _STEPS_TO_SET_UP = 5
 _LEAST_DAMPING, _FIRST_DAMPING, _MOST_DAMPING = 1e-15, 1e-8, 1e-1
 _MOST_RANK_ONES = 30
-_SERIES = 10  # factorisations that a problem with boxes is expected to need
 _MOST_ROWS = 3  # a column; of the rows that are not violated, only the nearest are kept
 _UNEVEN = 100.0  # the ratio of squared row or column lengths from which rescaling pays
 
@@ -43,8 +42,11 @@ class Newton:
         self._caution = 1e-2
         self.scaling: Array | None = None  # the diagonal metric in which the problem is well scaled
         self.is_diagonal = True
-        self._is_rescaled = False
+        self._is_rescaled, self._last_value = False, math.inf
         self._has_faces = any(spring.piece.has_faces for spring in penalty.springs)
+        # Sets with many faces need a series of factorisations, to find the right face. Without
+        # them the Hessian changes little, so the first comes soon and the others seldom.
+        self.series = 10 if self._has_faces else 1
 
     @classmethod
     def offered(cls, penalty: Penalty, *, reweigh: bool = True) -> Newton | None:
@@ -155,10 +157,7 @@ class Newton:
         """The next preconditioner, or None to keep the present one."""
         assert self._factoriser is not None and self.scaling is not None
         factoriser, scaling = self._factoriser, self.scaling
-        # Sets with many faces need a series of factorisations, to find the right face. Without
-        # them the Hessian changes little, so the first comes soon and the others seldom.
-        has_faces = self._has_faces
-        budget = self._steps * self._step_cost / (_SERIES if has_faces and self.is_diagonal else 1)
+        budget = self._steps * self._step_cost / (self.series if self.is_diagonal else 1)
         cost = factoriser.least_cost if factoriser.least_cost > budget else factoriser.cost()
         solve = None
         if cost <= budget or not self.is_diagonal:
@@ -166,7 +165,7 @@ class Newton:
         if solve is not None:
             self._steps, self._wait = (
                 0,
-                factoriser.cost() / self._step_cost * (1 if has_faces else 3),
+                factoriser.cost() / self._step_cost * (1 if self._has_faces else 3),
             )
             self.is_diagonal = False
         else:
@@ -182,7 +181,13 @@ class Newton:
         rows: dict[int, Any] = dict.fromkeys(range(len(self._matrices)), 0.0)
         rows[0] = self._penalty.tether
         vectors: list[Array] = []
-        tension = self._caution * self._penalty.tension(point)
+        tension, gain = self._penalty.tension(point), self._last_value - point.value
+        self._last_value = point.value
+        if (
+            gain >= 0 and not self._penalty.tether
+        ):  # without a solution, much of it is there to stay
+            tension = min(tension, 30 * gain + 1e-20 * tension)
+        tension *= self._caution
         for spring in self._penalty.springs:
             if spring.piece.slack:
                 rows[spring.slot] = rows[spring.slot] + self._box_curvature(spring, point, tension)

@@ -35,7 +35,10 @@ def minimise_penalty(
         evidence = yield from descend(descent, settings.tol)
         if (evidence and evidence.is_proof) or not _escapes(descent, start, settings):
             break
-    return evidence and (yield from least_violation(space, pieces, evidence, settings))
+    was_factorised = bool(descent.newton and not descent.newton.is_diagonal)
+    return evidence and (
+        yield from least_violation(space, pieces, evidence, settings, was_factorised)
+    )
 
 
 def _escapes(descent: Descent, start: Element, settings: Settings) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -128,6 +129,25 @@ class ProductSet(BuiltinSet):
     def _support(self, v: Element) -> float:
         triples = zip(self.space.weights, self._sets, v, strict=True)
         return sum(w * getattr(C, "_support", _unbounded)(part) for w, C, part in triples)
+
+    def _piece(self, label: str) -> Piece:
+        factors = [C._piece(f"{label} factor {i}") for i, C in enumerate(self._sets)]
+        slacks = [piece.slack for piece in factors if piece.slack]
+
+        def slack(y: Element) -> Any:
+            return np.concatenate([each(part) for each, part in zip(slacks, y, strict=True)])
+
+        def culprits(normal: Element) -> list[str]:
+            pairs = zip(factors, normal, strict=True)
+            return [piece.label for piece, part in pairs if piece.space._norm(part) > 0]
+
+        return replace(
+            super()._piece(label),
+            is_separable=all(piece.is_separable for piece in factors),
+            has_faces=any(piece.has_faces for piece in factors),
+            slack=slack if len(slacks) == len(factors) else None,
+            culprits=culprits,
+        )
 
     def _condition(self) -> Condition:
         factors = [C._condition() for C in self._sets]

@@ -36,8 +36,10 @@ class Point(BuiltinSet):
         return self.space._inner(v, self._p)
 
     def _piece(self, label: str) -> Piece:
-        metric = self.space._metric
-        return replace(super()._piece(label), is_separable=bool(metric and metric.root is None))
+        metric, piece = self.space._metric, super()._piece(label)
+        if metric is None or metric.root is not None:
+            return piece
+        return replace(piece, is_separable=True, slack=lambda y: np.zeros(metric.size))
 
 
 class Ball(BuiltinSet):

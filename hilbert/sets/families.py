@@ -27,6 +27,7 @@ from hilbert.spaces.base import Element, HilbertSpace
 from hilbert.spaces.euclidean import Euclidean
 
 _PACKED_FROM = 8  # shorter runs of half-spaces or balls are quicker one by one
+_MOST_SEPARATE_BALLS = 20
 _SECONDS_A_MEMBER = 2e-6
 
 
@@ -64,7 +65,7 @@ class Members(Family):
 
     def __init__(self, members: Sequence[Condition]) -> None:
         super().__init__(members[0].space, [member.rho for member in members])
-        self.runs = packed(members)
+        self._members, self.runs = members, packed(members)
         self._means = [run.averaged() for _, run in self.runs]
         self._shares = [len(indices) / len(members) for indices, _ in self.runs]
         self._mean_rho = averaged_rho([mean.rho for mean in self._means], self._shares)
@@ -83,12 +84,20 @@ class Members(Family):
     def pieces(self, label: str) -> list[Piece]:
         pieces = []
         for indices, run in self.runs:
-            if len(indices) == 1:
-                pieces += run.pieces(f"{label}[{indices[0]}]")
-            else:
-                (piece,) = run.pieces(f"{label}[{indices[0]}:{indices[-1] + 1}]")
-                pieces.append(replace(piece, culprits=partial(_named, label + "[{}]", indices[0])))
+            # One by one, balls offer their curvature and their support functions.
+            if len(indices) <= (_MOST_SEPARATE_BALLS if isinstance(run, Balls) else 1):
+                pieces += [p for i in indices for p in self._members[i].pieces(f"{label}[{i}]")]
+                continue
+            (piece,) = run.pieces(f"{label}[{indices[0]}:{indices[-1] + 1}]")
+            pieces.append(replace(piece, culprits=partial(_named, label + "[{}]", indices[0])))
+            if isinstance(run, Balls):  # one that never pulls, so that a proof can lean on it
+                i = indices[int(np.argmin(run._radii))]
+                pieces += [replace(p, T=_unmoved) for p in self._members[i].pieces(f"{label}[{i}]")]
         return pieces
+
+
+def _unmoved(x: Element) -> Element:
+    return x
 
 
 def _named(pattern: str, first: int, normal: Array) -> list[str]:

@@ -34,6 +34,7 @@ class SymbolicFunction(SpaceElement):
     """
 
     __slots__ = ("_terms", "space")
+    space: SymbolicL2
 
     def __init__(self, space: SymbolicL2, terms: dict[Any, float]) -> None:
         self.space = space
@@ -86,7 +87,7 @@ class SymbolicFunction(SpaceElement):
 
     def _mapped(self, image: Callable[[Any], SymbolicFunction]) -> SymbolicFunction:
         """The linear map that sends each term to ``image(term)``."""
-        total = self.space.zero()
+        total: SymbolicFunction = self.space.zero()
         for term, coefficient in self._terms.items():
             total = total._plus(coefficient, image(term))
         return total

@@ -60,7 +60,7 @@ class WeakStrong(Tabular):
             label = rf"$|\langle x_k-x^*,\varphi\rangle|$, $\varphi$ = {plot_label(name)}"
             ax.plot(self.k, np.abs(values), linewidth=1.2, label=label)
         ax.set(xlabel=f"$k$ (evidence from {len(self.k)} steps, not a proof)")
-        ax.legend(frameon=False, fontsize="small")
+        ax.legend(fontsize="small", framealpha=0.85, edgecolor="none")
         return ax
 
 

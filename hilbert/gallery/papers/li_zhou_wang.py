@@ -23,6 +23,7 @@ TITLE = (
     "extended split equality fixed point problem."
 )
 DRAWS = 7
+RANDOM_STARTS = 500
 
 
 def _rho(k: int) -> float:
@@ -32,7 +33,7 @@ def _rho(k: int) -> float:
 METHODS = {
     "Algorithm 9": alg.InternalPerturbation(_rho),
     "Algorithm 13": alg.HalpernPerturbation(_rho, lambda k: 5 / (6 * k), anchor=0),
-    "ECCL": alg.ECCL(),
+    "ECCL": alg.ECCL(alg.ZhaoHeStep(_rho)),
 }
 _MATRICES = [
     np.array(
@@ -95,9 +96,11 @@ def run_example_22(size: tuple[int, ...], case: tuple[int, ...], name: str, seed
 
 def _example_21(report: Report) -> None:
     report.text(
-        "The step is the upper end of (16), αₖ is 5/(6k), and the rule is Σ‖Aᵢxᵢ − ω‖ ≤ 1e-4. The "
-        "paper does not give ECCL's step, so the middle of its range is used, and verdicts on ECCL "
-        "depend on that. Zero solves both examples and is the anchor, which favours Algorithm 13."
+        "The step is the upper end of (16), αₖ is 5/(6k), and the rule is Σ‖Aᵢxᵢ − ω‖ ≤ 1e-4. Zero "
+        "solves both examples and is the anchor, which favours Algorithm 13.\n\nThe paper does not "
+        "give ECCL's step. Here it is ρₖΣ‖Aᵢxᵢ − ω‖² / Σ‖Aᵢ*(Aᵢxᵢ − ω)‖², with the same ρₖ as the "
+        "others. Every verdict on ECCL depends on this guess: with ρ = 1, it takes several times "
+        "the paper's updates in Example 22."
     )
     stops, (figure, axes) = {name: run_example_21(name) for name in METHODS}, panels(3, 3, 2.3)
     for row, (name, stop) in enumerate(stops.items()):
@@ -129,7 +132,10 @@ def _random_starts(report: Report) -> None:
         [],
     )
     for ax, (case, size) in zip(axes, {"A": 1, "B": 1000}.items(), strict=True):
-        starts = [(size * rng.random(3), size * rng.random(2), rng.random(4)) for _ in range(500)]
+        starts = [
+            (size * rng.random(3), size * rng.random(2), rng.random(4))
+            for _ in range(RANDOM_STARTS)
+        ]
         spreads, worst = [], 0.0
         for index, name in enumerate(["Algorithm 13", "ECCL"]):
             stops = [_run(problem, _MATRICES, name, start) for start in starts]
@@ -137,6 +143,7 @@ def _random_starts(report: Report) -> None:
             ax.plot(counts, ".", markersize=3, color=line_style(index)["color"], label=name)
             spreads.append(float(np.std(counts)))
             worst = max(worst, *(stop.residual for stop in stops))
+        ax.margins(y=0.25)
         finish(ax).set(title=f"Case {case}", xlabel="start", ylabel="updates")
         ours = "standard deviations of {:.1f} and {:.1f} updates".format(*spreads)
         claims.append(
@@ -147,7 +154,7 @@ def _random_starts(report: Report) -> None:
                 spreads[1] < spreads[0],
             )
         )
-    report.figure(figure, "Figures 4 and 5: 500 random starts for Example 21.")
+    report.figure(figure, f"Figures 4 and 5: {RANDOM_STARTS} random starts for Example 21.")
     report.text("The paper's sentence on these figures is ambiguous; this is its literal reading.")
     report.claims(*claims)
 

@@ -141,16 +141,18 @@ def _example_5_1(report: Report) -> None:
 
 
 def _example_5_2(shape: tuple[int, int], drawn_sigma: float, report: Report) -> None:
-    instances, rows, drawn = [half_spaces(shape, seed) for seed in range(DRAWS)], [], {}
+    instances, rows = [half_spaces(shape, seed) for seed in range(DRAWS)], []
+    drawn: dict[str, Stop] = {}
     for lam, published in _TABLES_2_AND_3[shape].items():
         for sigma, count in zip(SIGMAS, published, strict=True):
             stops = [run_example_5_2(instance, lam, sigma) for instance in instances]
-            rows.append([lam, sigma, *_cells(count, stops)])
+            rows.append([f"{lam:g}", sigma, *_cells(count, stops)])
             drawn |= {f"λ = {lam}": stops[0]} if sigma == drawn_sigma else {}
     report.findings(["λ", "σ", *_HEADER], rows)
     report.text(
         f"Each row has {DRAWS} draws. With λ < 1 the start ω₀ pushes x down, which is towards the "
-        "inside of every half-space, so the count is very sensitive to λ and to the draw."
+        "inside of every half-space, so some draws meet the rule in one update. The range is then "
+        "so wide that consistency says little."
     )
     figure, (ax,) = panels(1, 1)
     _draw_errors(ax, f"N, M = {shape} and σ = {drawn_sigma}", drawn)
