@@ -91,7 +91,7 @@ class _Finished(Exception):
 
 
 def rehearsed(method: Callable[..., np.ndarray], problem: Instance, limit: float) -> Solver | None:
-    """The method with the number of steps it needs; None if it needs more than ``limit`` seconds."""
+    """The method with as many steps as it needs; None if they take over ``limit`` seconds."""
     steps, spent, is_solved, resumed = 0, 0.0, False, time.perf_counter()
 
     def watch(x: np.ndarray) -> None:

@@ -40,7 +40,7 @@ class Shape:
         return np.sign(v) * np.maximum(sizes - levels.max(), 0)
 
     def times(self, factor: Any) -> Shape:
-        """The set in coordinates multiplied by ``factor``; a ball's radius follows only a number."""
+        """The set in coordinates multiplied by ``factor``; a radius follows only a number."""
         keeps_radius = self.kind != "box" and np.ndim(factor) > 0
         return Shape(self.kind, self.first * factor, self.second * (1 if keeps_radius else factor))
 

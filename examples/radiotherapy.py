@@ -38,17 +38,24 @@ def load(folder):
 
 
 def plan(bounds, ax):
-    A = hb.BlockOperator([[D] for D in doses.values()])
+    # A heavy norm on x makes any compromise break dose bounds, rather than x ≥ 0.
+    beamlets = hb.Euclidean(doses["PTV"].shape[1], weights=1e6)
+    A = hb.BlockOperator([[D] for D in doses.values()], beamlets)
     Q = hb.ProductSet(
         *(hb.Box(H, *bounds[s]) for s, H in zip(doses, A.codomain.spaces, strict=True))
     )
     result = hb.solve(hb.SplitFeasibility(A, hb.Box(A.domain, 0), Q))
-    print(f"\nBounds in Gy: {bounds}\n{result.status}: {result.message}")
+    names = {"C": "x ≥ 0"} | {f"Q factor {i}": name for i, name in enumerate(doses)}
+    print(f"\nBounds in Gy: {bounds}\n{result.status}")
+    if result.evidence:
+        conflict = ", ".join(names[each] for each in result.evidence.conflict)
+        print(f"These cannot all hold: {conflict}. The least-squares compromise is:")
     for colour, (name, dose) in enumerate(zip(doses, A(result.x.clip(0)), strict=True)):
         low, high = bounds[name]
         missed = np.mean((dose < (low or 0) - 0.1) | (dose > high + 0.1))
         print(
-            f"  {name}: {dose.min():.1f} to {dose.max():.1f} Gy; {missed:.1%} of voxels miss by 0.1 Gy"
+            f"  {name}: {dose.min():.1f} to {dose.max():.1f} Gy; {missed:.1%} of voxels miss by "
+            "0.1 Gy"
         )
         ax.plot(np.sort(dose), np.linspace(100, 0, len(dose)), color=f"C{colour}", label=name)
         ax.vlines([low or high, high], 0, 100, color=f"C{colour}", linestyle=":")

@@ -55,13 +55,13 @@ if _TYPE_CHECKING:
     from hilbert.spaces.sequences import Sequences
     from hilbert.spaces.sobolev import Sobolev
     from hilbert.spaces.symbolic import SymbolicL2
+    from hilbert.studies import plots
     from hilbert.studies.checks import check
     from hilbert.studies.classes import classify
     from hilbert.studies.comparison import compare, grid
     from hilbert.studies.fejer import fejer
     from hilbert.studies.refinement import refine
     from hilbert.studies.weak import weak_strong
-    from hilbert.studies import plots
 
 __version__ = "0.1.0"
 

@@ -69,11 +69,11 @@ def test_membership_is_relative_to_scale(scale):
 
 
 def test_degenerate_sets():
-    with pytest.raises(ValueError, match="normal is 0.*empty"):
+    with pytest.raises(ValueError, match=r"normal is 0.*empty"):
         hb.HalfSpace(R2, 0, -1)
-    with pytest.raises(ValueError, match="radius is -1.*empty"):
+    with pytest.raises(ValueError, match=r"radius is -1.*empty"):
         hb.Ball(R2, 0, -1)
-    with pytest.raises(ValueError, match="lower is 2 and upper is 1 at index 1.*empty"):
+    with pytest.raises(ValueError, match=r"lower is 2 and upper is 1 at index 1.*empty"):
         hb.Box(R2, [0, 2], 1)
     assert_array_equal(hb.HalfSpace(R2, 0, 1).project([5, 7]), [5, 7])
 

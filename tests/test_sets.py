@@ -84,7 +84,7 @@ def test_sympy_functional_on_l2():
 
 
 def test_sympy_variables_must_be_unambiguous():
-    with pytest.raises(ValueError, match="sympy.Lambda"):
+    with pytest.raises(ValueError, match=r"sympy.Lambda"):
         hb.LevelSet(R3, x1**2 - x2)
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hilbert._support.errors import NonFiniteError
+from hilbert._support.memory import require_memory
 
 Array: TypeAlias = NDArray[np.float64]
 EPS = sys.float_info.epsilon
@@ -57,6 +58,7 @@ def real_array(data: Any, name: str, *, copy: bool = True) -> Array:
     if type(data) is np.ndarray and data.dtype == np.float64:
         return data.copy() if copy else data
     if is_sparse(data):
+        require_memory(math.prod(data.shape), f"{name} as a dense array", "check its shape")
         data = data.toarray()
     if isinstance(data, np.ndarray) and np.any(getattr(data, "mask", False)):
         raise ValueError(f"{name} has masked entries; fill them first, with .filled(value)")

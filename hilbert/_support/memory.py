@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import os
-
-from hilbert._support.arguments import positive
+from contextlib import suppress
 
 _VARIABLE = "HILBERT_MAX_GB"
 _DEFAULT_GB = 2.0
@@ -18,10 +17,10 @@ def _limit_gb() -> float:
     text = os.environ.get(_VARIABLE)
     if text is None:
         return _DEFAULT_GB
-    try:
-        return positive(float(text), _VARIABLE)
-    except ValueError:
-        raise ValueError(f"{_VARIABLE} must be a positive number of GB, got {text!r}") from None
+    with suppress(ValueError):
+        if float(text) > 0:
+            return float(text)
+    raise ValueError(f"{_VARIABLE} must be a positive number of GB, got {text!r}")
 
 
 def fits(numbers: float) -> bool:

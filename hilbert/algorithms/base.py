@@ -101,6 +101,7 @@ class Named(Method):
             NAMED.append(cls)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         self._composition()  # refuses meaningless parameters
 
     @abstractmethod

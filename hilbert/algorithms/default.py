@@ -24,6 +24,7 @@ class _InnerSolver(Named):
     memory: int = 30
 
     def __post_init__(self) -> None:
+        Method.__post_init__(self)
         whole_number(self.memory, "memory", minimum=2)
 
     @abstractmethod
@@ -63,10 +64,10 @@ class QuasiNewton(_InnerSolver):
 
         F(x) = ½ Σ wⱼ dist²(Lⱼx, Sⱼ),   x ← x − t·H∇F(x)
 
-    Each Lⱼ is I, A or the difference of two blocks, and wⱼ ≈ 1/‖Lⱼ‖². With ``factorise``, as in ``solve``, explicit
-    matrices are rescaled, and H starts from F's own Hessian whenever that is worth its cost.
-    Conditions: every constraint is a set with a projection. F tends to its minimum in any Hilbert
-    space; ``memory`` is the number of steps that H remembers.
+    Each Lⱼ is I, A or the difference of two blocks, and wⱼ ≈ 1/‖Lⱼ‖². With ``factorise``, as in
+    ``solve``, explicit matrices are rescaled, and H starts from F's own Hessian whenever that is
+    worth its cost. Conditions: every constraint is a set with a projection. F tends to its minimum
+    in any Hilbert space; ``memory`` is the number of steps that H remembers.
     """
 
     factorise: bool = False

@@ -57,7 +57,7 @@ class Run:
         self._detail = ""
         # The last good iterate, as (k, x in the problem's shape, residual), and two before it.
         self._last = self._before = self._mark = (0, start, math.nan)
-        self._attempt = 0
+        self._attempt: int | None = None  # the update under way, once set-up is over
 
     def result(self) -> Result:
         try:
@@ -66,11 +66,13 @@ class Run:
         except KeyboardInterrupt:
             status = Status.interrupted
         except (NonFiniteError, OverflowError) as error:
+            if self._attempt is None:  # a parameter is at fault, not the iteration
+                raise
             status, self._detail = Status.diverged, str(error)
         except CannotContinue as error:
             status, self._detail = Status.stalled, str(error)
         except UserFunctionError as error:
-            name_iteration(error, self._attempt)
+            name_iteration(error, self._attempt or 0)
             self._detail = str(error)
             error.result = self._finish(Status.interrupted)
             raise

@@ -34,7 +34,7 @@ def message_for(
             remedy = (
                 "rounding, or a conflict too slight to show; try a larger tol, or rescale the data"
                 if is_default
-                else "tiny steps, or no solution; leave out method, and the default solver will tell"
+                else "tiny steps, or no solution; leave out method, and the default will tell"
             )
             return f"{detail}, and {state}; the cause may be {remedy}"
         case Status.max_iter | Status.max_time:

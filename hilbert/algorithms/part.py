@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import MISSING, dataclass, fields
 from typing import Any
 
+import numpy as np
+
 from hilbert._support.arguments import show
 from hilbert._support.functions import PicklesFunctions
 
@@ -12,6 +14,12 @@ from hilbert._support.functions import PicklesFunctions
 @dataclass(frozen=True, repr=False)
 class Part(PicklesFunctions):
     """A frozen dataclass of parameters. It prints with those that differ from their defaults."""
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if field.type == "bool" and not isinstance(value, bool | np.bool_):
+                raise TypeError(f"{field.name} must be True or False, got {show(value)}")
 
     def __repr__(self) -> str:
         listed = []

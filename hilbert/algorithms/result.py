@@ -133,8 +133,8 @@ class Log:
 class Result:
     """The outcome of ``solve`` or ``nearest``.
 
-    ``x`` is the last finite iterate, and ``residual`` the problem's residual there. ``message`` says
-    what happened and what to try next. ``method`` names the method that ran. ``applications``
+    ``x`` is the last finite iterate, and ``residual`` the problem's residual there. ``message``
+    says what happened and what to try next. ``method`` names the method that ran. ``applications``
     counts ``forward``, ``adjoint`` and ``constraint`` applications, the stopping test's included
     but not those for an operator's cached norm. ``evidence`` comes with ``infeasible``.
     """

@@ -46,6 +46,7 @@ class StepRule(Part, ABC):
     _is_adaptive = True
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         for name, value in vars(self).items():
             if value is not None and not isinstance(value, bool):
                 Parameter(value, name, is_positive=name != "epsilon")

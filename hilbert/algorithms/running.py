@@ -132,10 +132,10 @@ def inner_iterates(problem: Problem, method: Method, x0: Any) -> tuple[View, Ite
     return view, points()
 
 
-def start_of(problem: Problem, x0: Any) -> Element:
+def start_of(problem: Problem, x0: Any, name: str = "x0") -> Element:
     if isinstance(x0, Method):
         raise TypeError(f"x0 is the method {x0!r}; pass it as method={x0!r}")
-    return element_or_zero(as_problem(problem).space, 0 if x0 is None else x0, "x0")
+    return element_or_zero(as_problem(problem).space, 0 if x0 is None else x0, name)
 
 
 def checked_options(

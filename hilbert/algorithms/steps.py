@@ -44,6 +44,7 @@ class _GradientStep(Method):
     weight: float = field(default=1.0, kw_only=True)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         as_rule(self.step)
         sweep_list(self.sweep)
         instance(self.image_sweep, Sweep, "image_sweep", "hb.algorithms.Parallel()")

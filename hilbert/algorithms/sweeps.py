@@ -52,6 +52,7 @@ class Sweep(Part, ABC):
     relax: Varying | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if self.relax is not None:
             Parameter(self.relax, "relax", is_positive=True)
 
@@ -62,8 +63,9 @@ class Sweep(Part, ABC):
         swept = self._combine(_Members(self.relax, constraints, view, floor), view.longest)
         if swept.rho < floor == CUTTER and self.relax is None:
             warn(
-                f"{self!r} gives {constraints.constraints.name} the constant rho = {swept.rho:.3g}, "
-                "which breaks the condition rho >= 1; Parallel() and Cyclic() keep it",
+                f"{self!r} gives {constraints.constraints.name} the constant rho = "
+                f"{swept.rho:.3g}, which breaks the condition rho >= 1; Parallel() and Cyclic() "
+                "keep it",
                 ConditionWarning,
             )
         return swept
@@ -146,9 +148,10 @@ def _weights(given: Any, count: int, name: str) -> Callable[[int], list[float]]:
     return lambda k: fixed
 
 
-def _check_weights(weights: Any) -> None:
+def checked_weights(weights: Any, name: str = "weights") -> Any:
     if weights is not None and not callable(weights):
-        convex_weights(weights, len(filled_list(weights, "weights", "positive numbers")))
+        convex_weights(weights, len(filled_list(weights, name, "positive numbers")), name)
+    return weights
 
 
 @dataclass(frozen=True, repr=False)
@@ -171,7 +174,7 @@ class Parallel(Sweep):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        _check_weights(self.weights)
+        checked_weights(self.weights)
 
     def _combine(self, members: _Members, longest: int) -> Swept:
         padding = [_IDENTITY] * (longest - members.count) * self.pad

@@ -23,6 +23,7 @@ class _Wrapper(Method):
     method: Method
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         as_method(self.method)
         for field in fields(self):
             value = getattr(self, field.name)

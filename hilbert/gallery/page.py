@@ -16,7 +16,8 @@ body { font: 17px/1.55 Georgia, "DejaVu Serif", serif; color: #1c1c1c; backgroun
 h1, h2, h3, table, figcaption, nav { font-family: system-ui, "DejaVu Sans", sans-serif; }
 h2 { margin-top: 2.6rem; border-bottom: 2px solid #0072b2; } h3 { margin-top: 2rem; }
 a { color: #005a8e; } p, li { max-width: 50rem; }
-table { border-collapse: collapse; font-size: 14px; display: block; overflow-x: auto; margin: 1rem 0; }
+table { border-collapse: collapse; font-size: 14px; display: block; overflow-x: auto;
+  margin: 1rem 0; }
 th, td { padding: .25rem .7rem; border-bottom: 1px solid #ddd; vertical-align: top; }
 th { border-bottom: 2px solid #555; }
 figure { margin: 1.2rem 0; } img { max-width: 100%; } figcaption { font-size: 14px; color: #444; }

@@ -13,12 +13,12 @@ from hilbert.gallery.page import Page
 from hilbert.studies.tables import Table
 
 RULES = (
-    "A count is reproduced if it is equal, and a decimal if it agrees to four digits. Where the data "
-    "are random, the paper's single draw is statistically consistent if it lies in the range of our "
-    "draws, or in their 99% prediction interval on a logarithmic scale. Our figure is then the "
-    "median, with the range in brackets. The papers' plots carry no numbers to compare, so for those "
-    "the verdict is on what the text claims of them. The residual is always the true one: the "
-    "largest violation of any constraint."
+    "A count is reproduced if it is equal, and a decimal if it agrees to four digits. Where the "
+    "data are random, the paper's single draw is statistically consistent if it lies in the range "
+    "of our draws, or in their 99% prediction interval on a logarithmic scale. Our figure is then "
+    "the median, with the range in brackets. The papers' plots carry no numbers to compare, so "
+    "for those the verdict is on what the text claims of them. The residual is always the true "
+    "one: the largest violation of any constraint."
 )
 
 

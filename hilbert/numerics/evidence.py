@@ -28,10 +28,11 @@ class Inequality(NamedTuple):
 class Evidence:
     r"""Why a run ended as ``infeasible``: ``inequalities`` that every solution would satisfy.
 
-    Each has a ``constraint`` (its name), an ``operator`` $L_j$, a ``normal`` $y_j$ and an ``offset``
-    $\beta_j$, and says $\langle y_j,L_jq\rangle\le\beta_j$. Their sum is $\langle g,q\rangle\le\beta$,
-    with $g=\sum_jL_j^*y_j$. If ``is_proof``, $g=0$ and $\beta<0$. Otherwise it shows only that no
-    solution lies within ``radius`` of ``center``. ``conflict`` names the constraints that take part.
+    Each has a ``constraint`` (its name), an ``operator`` $L_j$, a ``normal`` $y_j$ and an
+    ``offset`` $\beta_j$, and says $\langle y_j,L_jq\rangle\le\beta_j$. Their sum is $\langle
+    g,q\rangle\le\beta$, with $g=\sum_jL_j^*y_j$. If ``is_proof``, $g=0$ and $\beta<0$. Otherwise it
+    shows only that no solution lies within ``radius`` of ``center``. ``conflict`` names the
+    constraints that take part.
     """
 
     is_proof: bool

@@ -23,7 +23,7 @@ _LIBRARY_CALLS = 150_000.0
 
 
 class Factoriser:
-    """A plan for the matrices Bᵢ, whose row weights dᵢ change from one factorisation to the next."""
+    """A plan for the matrices Bᵢ, whose row weights dᵢ change between factorisations."""
 
     def __init__(self, matrices: Sequence[Any], n: int) -> None:
         self._n = n

@@ -91,7 +91,9 @@ class _Side:
         self.weights = (1.0,) * count
         if space is not None and count > 1:
             if not isinstance(space, Product) or len(space.spaces) != count:
-                raise ValueError(f"{name} must be a Product of {count} spaces, got {show(space)}")
+                raise ValueError(
+                    f"blocks needs {name} to be a Product of {count} spaces, got {show(space)}"
+                )
             self.parts, self.weights = list(space.spaces), space.weights
 
     def finish(self) -> HilbertSpace:

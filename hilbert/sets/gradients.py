@@ -96,8 +96,8 @@ def _coordinates(expression: Any, size: int) -> dict[Any, int]:
         symbols = sorted(expression.free_symbols, key=_natural_order)
     if len(symbols) != size:
         raise ValueError(
-            f"f has the variables {symbols}, but the space has {size} coordinates, so it is unclear "
-            "which is which; list them all in order, as sympy.Lambda((x1, x2, ...), f)"
+            f"f has the variables {symbols}, but the space has {size} coordinates, so it is "
+            "unclear which is which; list them all in order, as sympy.Lambda((x1, x2, ...), f)"
         )
     return {symbol: place for place, symbol in enumerate(symbols)}
 

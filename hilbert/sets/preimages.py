@@ -13,7 +13,7 @@ from hilbert.operators.linear import LinearOperator
 from hilbert.operators.matrix import Matrix, as_operator, small_orthonormal_matrix
 from hilbert.sets.base import BuiltinSet, ConvexSet
 from hilbert.sets.elementary import Ball, Point, element_or_zero
-from hilbert.spaces.base import Element, HilbertSpace
+from hilbert.spaces.base import Element, HilbertSpace, as_space
 from hilbert.spaces.euclidean import Euclidean
 
 
@@ -64,7 +64,7 @@ class AffineSubspace(_Preimage):
     """
 
     def __init__(self, H: HilbertSpace, A: Any, b: Any = 0) -> None:
-        operator = as_operator(A, "A", H)
+        operator = as_operator(A, "A", as_space(H))
         self._b = element_or_zero(operator.codomain, b, "b")
         super().__init__(operator, Point(operator.codomain, self._b))
 
@@ -93,7 +93,7 @@ class Ellipsoid(_Preimage):
     """
 
     def __init__(self, H: HilbertSpace, center: Any, A: Any, radius: float = 1.0) -> None:
-        operator = as_operator(A, "A", H)
+        operator = as_operator(A, "A", as_space(H))
         self._center = element_or_zero(H, center, "center")
         self._radius, self._scale = nonnegative(radius, "radius"), H.norm(self._center)
         super().__init__(operator, Ball(operator.codomain, operator._apply(self._center), radius))

@@ -1,4 +1,4 @@
-"""Definite integrals of SymPy expressions: in closed form if one is found soon, else numerically."""
+"""Definite integrals of SymPy expressions: a closed form if one comes soon, else quadrature."""
 
 from __future__ import annotations
 

@@ -98,7 +98,7 @@ class SplinePanel(Panel):
 
 
 class DecayingPanel(Panel):
-    """A polynomial times exp(−s^power / 2), where s = (t − origin)/scale, on an unbounded domain."""
+    """A polynomial times exp(−s^power / 2), for s = (t − origin)/scale, on an unbounded domain."""
 
     def __init__(
         self, a: float, b: float, rule: tuple[Array, Array], origin: float, scale: float, power: int

@@ -76,7 +76,7 @@ def check(obj: Any, *, fixed_points: Any = None, trials: int = 200, seed: int = 
     hunter = Hunter.seeded(trials, seed)
     lines = [f"check of {obj!r}"]
     if fixed_points is not None and not isinstance(obj, Demicontractive):
-        raise TypeError(f"fixed_points is for a nonlinear operator, not {show(obj)}; leave it out")
+        raise TypeError(f"fixed_points needs obj to be a nonlinear operator, not {show(obj)}")
     claims = list(_claims(obj, fixed_points, hunter))
     if not claims:
         advice = "  rho: not tested, since no fixed point was found; pass fixed_points=[...]"

@@ -176,7 +176,7 @@ def _cases(
         for j, start in enumerate(
             filled_list([None] if drawn is None else drawn, "starts", "starts")
         ):
-            yield (i, j), instance, start_of(instance, start)
+            yield (i, j), instance, start_of(instance, start, f"starts[{j}]")
 
 
 def _trial(

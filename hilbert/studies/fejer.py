@@ -32,7 +32,8 @@ class FejerReport:
         if self.step is None:
             return f"the distance to the solution never grew in {len(self.distances) - 1} steps"
         before, after = self.distances[self.step - 1 : self.step + 1]
-        return f"at step {self.step} the distance to the solution grew, from {before:.8g} to {after:.8g}"
+        change = f"from {before:.8g} to {after:.8g}"
+        return f"at step {self.step} the distance to the solution grew, {change}"
 
 
 def fejer(

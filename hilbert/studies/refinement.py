@@ -62,14 +62,15 @@ def refine(
     x0: Any = None,
     *,
     reference: HilbertSpace | None = None,
-    solver: Callable[..., Result] = solve,
+    solver: Callable[..., Result] | None = None,
     **options: Any,
 ) -> Refinement:
     """Run ``solver(build(H), x0, **options)`` for each of ``spaces``, from coarse to fine.
 
-    ``reference`` is a space in which to run it once more, such as ``SymbolicL2``. Distances are in
-    the norm of the finest grid. Where solutions are many, pin one down, or the distances measure
-    the stopping rule: use ``solver=hb.nearest``, or ``tol=None`` with a fixed ``max_iter``.
+    ``solver`` is ``hb.solve`` by default. ``reference`` is a space in which to run it once more,
+    such as ``SymbolicL2``. Distances are in the norm of the finest grid. Where solutions are many,
+    pin one down, or the distances measure the stopping rule: use ``solver=hb.nearest``, or
+    ``tol=None`` with a fixed ``max_iter``.
     """
     grids = filled_list(spaces, "spaces", "spaces of functions")
     sizes = [len(H.weights) if isinstance(H, FunctionSpace) else 0 for H in grids]
@@ -80,7 +81,7 @@ def refine(
         )
     everywhere = grids + ([] if reference is None else [as_space(reference, "reference")])
     problems = [as_problem(UserFunction(build, "build")(H)) for H in everywhere]
-    results = [solver(problem, x0, **options) for problem in problems]
+    results = [(solver or solve)(problem, x0, **options) for problem in problems]
     finest = problems[len(grids) - 1].space
     points = [_resampled(result.x, finest) for result in results]
     targets = points[1:] if reference is None else points[-1:] * len(grids)

@@ -24,8 +24,8 @@ class WeakStrong(Tabular):
     """The outcome of ``hb.weak_strong``; its table shows a few of the steps.
 
     ``k`` are the steps, ``norms`` holds ‖xₖ − x*‖, and ``pairings`` maps each test's name to
-    ⟨xₖ − x*, φ⟩. ``suggests`` is ``"strong"``, ``"weak"`` or ``"neither"``, by whether the norms, or
-    only the pairings, stay below a quarter of their peak over the last quarter of the steps.
+    ⟨xₖ − x*, φ⟩. ``suggests`` is ``"strong"``, ``"weak"`` or ``"neither"``, by whether the norms,
+    or only the pairings, stay below a quarter of their peak over the last quarter of the steps.
     """
 
     def __init__(self, k: list[int], norms: Array, pairings: dict[str, Array]) -> None:
@@ -81,7 +81,7 @@ def weak_strong(
     listed = list(tests.items()) if isinstance(tests, Mapping) else tests
     named = filled_list(listed, "tests", "elements")
     named = named if isinstance(tests, Mapping) else [(f"φ{i + 1}", f) for i, f in enumerate(named)]
-    probes = {str(name): H._take(data, f"the test {name}") for name, data in named}
+    probes = {str(name): H._take(data, f"{name} in tests") for name, data in named}
     first = 0 if isinstance(iterates, Result) else 1
     iterates = iterates.history["x"] if isinstance(iterates, Result) else iterates
     if not isinstance(iterates, Iterable):
@@ -93,7 +93,7 @@ def weak_strong(
     )
     ks, rows = [], []
     for k, x in enumerate(islice(iterates, most), first):
-        error = H._take(x.x if isinstance(x, State) else x, f"iterate {k}") - target
+        error = H._take(x.x if isinstance(x, State) else x, f"number {k} of iterates") - target
         ks.append(k)
         rows.append([H._norm(error), *(H._inner(error, probe) for probe in probes.values())])
     norms, *pairings = np.array(filled_list(rows, "iterates", "elements")).T

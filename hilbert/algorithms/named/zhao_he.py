@@ -9,12 +9,12 @@ from abc import abstractmethod
 from dataclasses import dataclass
 from typing import Any
 
-from hilbert._support.arguments import show
+from hilbert._support.arguments import show, whole_number
 from hilbert.algorithms.base import Method, Named
 from hilbert.algorithms.named.cq import SimultaneousCQ
 from hilbert.algorithms.parameters import Parameter, Varying
 from hilbert.algorithms.rules import Step, ZhaoHeStep
-from hilbert.algorithms.sweeps import Cyclic, Parallel, Sweep
+from hilbert.algorithms.sweeps import Cyclic, Parallel, Sweep, checked_weights
 from hilbert.algorithms.wrappers import Mann
 
 
@@ -31,7 +31,9 @@ class _ZhaoHe(Named):
         """The sweeps for x and for y, with these relaxations."""
 
     def _composition(self) -> Method:
-        if self.variant not in (1, 2) or (self.variant == 2 and self.beta is not None):
+        if whole_number(self.variant, "variant") > 2 or (
+            self.variant == 2 and self.beta is not None
+        ):
             raise ValueError(
                 f"variant must be 1, or 2 with alpha alone; got variant={show(self.variant)} and "
                 f"beta={show(self.beta)}"
@@ -59,7 +61,9 @@ class ZhaoHeParallel(_ZhaoHe):
     _reference = "Zhao and He (2017), Parallel Algorithms 1 and 2; Che and Li (2015)"
 
     def _sweeps(self, first: Varying | None, second: Varying | None) -> tuple[Sweep, Sweep]:
-        return Parallel(self.a, relax=first), Parallel(self.b, relax=second)
+        return Parallel(checked_weights(self.a, "a"), relax=first), Parallel(
+            checked_weights(self.b, "b"), relax=second
+        )
 
 
 @dataclass(frozen=True, repr=False)

@@ -12,7 +12,7 @@ from hilbert.algorithms.base import Method, Named
 from hilbert.algorithms.parameters import HARMONIC, SUMMABLE, Parameter, Varying
 from hilbert.algorithms.rules import Step, ZhaoHeStep
 from hilbert.algorithms.steps import PrimalDual, ProjectedGradient, SweepStep
-from hilbert.algorithms.sweeps import Cyclic, Parallel
+from hilbert.algorithms.sweeps import Cyclic, Parallel, checked_weights
 from hilbert.algorithms.wrappers import Chain, Halpern, Haugazeau, Inertial, Mann
 
 
@@ -98,8 +98,12 @@ class ReichTuyenTrang(Named):
     _convergence = "strong"
 
     def _composition(self) -> Method:
-        mix = SweepStep(Parallel(self.a, relax=Parameter(self.beta, "beta").complement()))
-        descend = ProjectedGradient(self.step, image_sweep=Parallel(self.b), project=False)
+        mix = SweepStep(
+            Parallel(checked_weights(self.a, "a"), relax=Parameter(self.beta, "beta").complement())
+        )
+        descend = ProjectedGradient(
+            self.step, image_sweep=Parallel(checked_weights(self.b, "b")), project=False
+        )
         return Halpern(Chain(mix, descend), Parameter(self.alpha, "alpha"), self.anchor)
 
 
@@ -123,6 +127,10 @@ class ThongHieu(Named):
     _reference = "Thong and Hieu (2017); (1.3) in Zhao, Wang and Zhao (2022)"
 
     def _composition(self) -> Method:
-        step = ProjectedGradient(self.step, Parallel(self.omega), image_sweep=Parallel(self.eta))
+        step = ProjectedGradient(
+            self.step,
+            Parallel(checked_weights(self.omega, "omega")),
+            image_sweep=Parallel(checked_weights(self.eta, "eta")),
+        )
         mann = Mann(step, Parameter(self.beta, "beta"))
         return Inertial(mann, Parameter(self.alpha, "alpha"), self.epsilon, 1, self.previous)

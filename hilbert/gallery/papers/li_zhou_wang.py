@@ -161,8 +161,8 @@ def _random_starts(report: Report) -> None:
 
 def _example_22(report: Report) -> None:
     report.text(
-        f"Each row has {DRAWS} draws of the matrices. In Cases 3 and 4 the printed sizes of x and y "
-        "are swapped; x has M entries. The paper's times are not compared."
+        f"Each row has {DRAWS} draws of the matrices. In Cases 3 and 4 the printed sizes of x and "
+        "y are swapped; x has M entries. The paper's times are not compared."
     )
     rows = []
     for number, (case, block) in enumerate(zip(CASES, _TABLE_1, strict=True), 1):

@@ -25,9 +25,9 @@ def _shifts(report: Report) -> None:
     problem = hb.SplitEquality([hb.Identity(H), hb.Shift(H, -1)], [U, hb.Whole(H)])
     start, limit, first = ([1, 1, 1], [2, 1, 1]), (0, [2]), np.ones(10)
     report.text(
-        "In ℓ², with no truncation: x is fixed by two right shifts, and equals the left shift of y. "
-        "The paper gives no run, so this is one of 1000 updates from x = (1, 1, 1, 0, …) and "
-        "y = (2, 1, 1, 0, …). A finite run is evidence of weak convergence, not a proof."
+        "In ℓ², with no truncation: x is fixed by two right shifts, and equals the left shift of "
+        "y. The paper gives no run, so this is one of 1000 updates from x = (1, 1, 1, 0, …) and y "
+        "= (2, 1, 1, 0, …). A finite run is evidence of weak convergence, not a proof."
     )
     residual = problem.residual(limit)
     claims = [("x = 0 and y = (c, 0, 0, …) solve it", "checked for c = 2", residual, residual == 0)]

@@ -127,7 +127,8 @@ def _example_5_1(report: Report) -> None:
     )
     report.text(
         "So Table 1 is rerun on a consistent variant, in which every ball has the largest of the "
-        f"radii. It is a different problem, which limits the comparison. Each row has {DRAWS} draws."
+        f"radii. It is a different problem, which limits the comparison. Each row has {DRAWS} "
+        "draws."
     )
     rows, (figure, axes) = [], panels(1, 3)
     for ax, (shape, published) in zip(axes, _TABLE_1.items(), strict=True):

@@ -37,7 +37,7 @@ def _parameter_study(
     for ax, start in zip(axes, np.random.default_rng(0).random((4, 2, 3)), strict=True):
         runs = {label: zhou.run_in_r3(method, start, 500) for label, method in methods.items()}
         hb.plots.convergence(runs, value="E", rate=False, ax=ax).set_ylabel(r"$\|Ax-By\|^2$")
-        winners.append(min(runs, key=lambda label: runs[label].history["E"][-1]))  # noqa: B023
+        winners.append(min(runs, key=lambda label: runs[label].history["E"][-1]))
         residuals.append(runs[winners[-1]].residual)
     report.figure(figure, f"{caption}, from four random starts.")
     return winners, max(residuals)
@@ -96,7 +96,8 @@ def _example_6_7(report: Report) -> None:
 def _example_6_9(report: Report) -> None:
     report.text(
         "The printed projection onto C divides by 4π², and leaves points outside C; the right "
-        "divisor, 2π, is used. The paper's four starts appear only in its figure, so these are ours."
+        "divisor, 2π, is used. The paper's four starts appear only in its figure, so these are "
+        "ours."
     )
     (figure, axes), claims = panels(2, 2), []
     for ax, (label, runs) in zip(axes, zhou.example_6_9().items(), strict=True):

@@ -28,7 +28,7 @@ def rate_text(k: Array, values: Array) -> str:
     (geometric, first), (power, second) = (_fit(x, logs) for x in (k, np.log(k)))
     if min(first, second) > 0.1 * np.var(logs) or abs(power) < 0.01:
         return ""
-    if second < first:
+    if second < first and abs(power) < 4:  # a steeper power is geometric decay with noise
         return f" $\\sim k^{{{power:.2f}}}$"
     digits = 2 + max(0, int(-np.log10(abs(geometric))))
     return f" $\\sim {np.exp(geometric):.{digits}f}^k$"

@@ -1,59 +1,19 @@
-"""Plots of the iterates themselves. They need results made with ``record="x"``."""
+"""Sets and paths in the plane."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from hilbert._support.arguments import Array, filled_list, instance, real_array, show, whole_number
-from hilbert.algorithms.result import Result
-from hilbert.problems import Constraints, Problem, SplitFeasibility
+from hilbert._support.arguments import Array, real_array, show
+from hilbert.problems import Constraints, Problem, SplitEquality, SplitFeasibility
 from hilbert.sets.base import ConvexSet
-from hilbert.spaces.base import Element
 from hilbert.spaces.drawing import axes_or_new
 from hilbert.spaces.euclidean import Euclidean
-from hilbert.spaces.product import ProductElement
+from hilbert.studies.plots.curves import block_index, recorded
 from hilbert.studies.plots.style import COLOURS, finish, labelled_results, line_style
-
-
-def _iterates(result: Result, block: int) -> list[Element]:
-    history = instance(result, Result, "result", "hb.solve(problem, record='x')").history
-    if "x" not in history:
-        raise ValueError("result has no iterates to draw; run it again with record='x'")
-    return [x[block] if isinstance(x, ProductElement) else x for x in history["x"]]
-
-
-def _log_spaced(count: int, most: int) -> list[int]:
-    return sorted({0, *np.geomspace(1, max(count - 1, 1), most - 1).round().astype(int).tolist()})[
-        :count
-    ]
-
-
-def _draw(x: Element, ax: Any, **style: Any) -> None:
-    if hasattr(x, "plot"):
-        x.plot(ax, **style)
-    else:
-        ax.plot(np.ravel(x), **style)
-
-
-def functions(
-    result: Result, ks: Sequence[int] | None = None, *, block: int = 0, ax: Any = None
-) -> Any:
-    """The iterates number ``ks`` as curves, darker as k grows; by default six, spread out.
-
-    ``block`` picks an entry of a product.
-    """
-    from matplotlib import colormaps
-
-    iterates, ax = _iterates(result, block), axes_or_new(ax)
-    shown = _log_spaced(len(iterates), 6) if ks is None else filled_list(ks, "ks", "step numbers")
-    for k, shade in zip(shown, np.linspace(0.85, 0, len(shown)), strict=True):
-        if whole_number(k, "each of ks", minimum=0) >= len(iterates):
-            raise ValueError(f"ks holds {k}, but the run ended at {len(iterates) - 1}")
-        _draw(iterates[int(k)], ax, color=colormaps["viridis"](shade), label=f"$k={k}$")
-    return finish(ax)
 
 
 def plane(
@@ -64,11 +24,13 @@ def plane(
     ``sets`` is a list of sets or a problem. For split feasibility, Q appears as its preimage; for
     split equality, ``block`` picks the unknown. ``window`` is ``(left, right, bottom, top)``.
     """
-    constraints = sets._lists[block] if isinstance(sets, Problem) else Constraints(sets, "sets")
+    lists = sets._lists if isinstance(sets, Problem) else [Constraints(sets, "sets")]
+    is_split = isinstance(sets, SplitEquality)
+    constraints = lists[block_index(block, len(lists)) if is_split else 0]
     if not isinstance(constraints.space, Euclidean) or constraints.space.shape != (2,):
         raise ValueError(f"sets lie in {constraints.space!r}; only Euclidean(2) can be drawn")
     runs = [] if results is None else labelled_results(results)
-    paths = [(label, np.array(_iterates(result, block))) for label, result in runs]
+    paths = [(label, np.array(recorded(result, block))) for label, result in runs]
     box, ax = _window(window, constraints, [path for _, path in paths]), axes_or_new(ax)
     regions: list[tuple[str, Any]] = [
         (constraints.label(i), given if isinstance(given, ConvexSet) else entry.violation)
@@ -134,40 +96,3 @@ def _zero_set(
     if values.min() < level < values.max():
         ax.contour(x, y, values, [level], colors=[colour], linewidths=1)
     ax.fill([], [], facecolor=(colour, 0.2), edgecolor=colour, label=label)
-
-
-def animate(
-    result: Result, sets: Any = None, *, frames: int = 60, block: int = 0, ax: Any = None
-) -> Any:
-    """A matplotlib animation of the iterates: across ``sets`` in the plane, or else as a curve.
-
-    Save it with ``.save("run.gif")``, or show it in a notebook with ``.to_jshtml()``.
-    """
-    from matplotlib.animation import FuncAnimation
-
-    iterates, ax = _iterates(result, block), axes_or_new(ax)
-    frames = whole_number(frames, "frames", minimum=2)
-    steps = (
-        list(range(len(iterates)))
-        if len(iterates) <= frames
-        else _log_spaced(len(iterates), frames)
-    )
-    if sets is None:
-        for k in steps:
-            _draw(iterates[k], ax, color=COLOURS[0])
-        curves = finish(ax).lines[-len(steps) :]
-    else:
-        path, _, head = plane(sets, result, block=block, ax=ax).lines[-3:]
-
-    def show_frame(frame: int) -> list[Any]:
-        ax.set_title(f"$k={steps[frame]}$")
-        if sets is None:
-            for index, curve in enumerate(curves):
-                curve.set_alpha(1.0 if index == frame else 0.1 if index < frame else 0.0)
-        else:
-            points = np.array(iterates[: steps[frame] + 1]).T
-            path.set_data(*points)
-            head.set_data(*points[:, -1:])
-        return []
-
-    return FuncAnimation(ax.figure, show_frame, len(steps), interval=150)

@@ -1,0 +1,42 @@
+PYTHON ?= python3
+BIN := .venv/bin
+# Tests run in several processes, which would fight over BLAS threads.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto
+
+.PHONY: test lint demo docs bench wheel test-lowest
+
+test: lint
+	$(PYTEST)
+
+lint: .venv/with-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+demo: .venv/installed
+	$(BIN)/hilbert demo
+
+docs: .venv/with-dev
+	$(BIN)/python tools/build_docs.py site
+
+# make bench DATA=folder; ARGS=--help lists the sections and options.
+bench: .venv/with-bench
+	$(BIN)/python -m benchmarks $(if $(DATA),--data "$(DATA)") $(ARGS)
+
+wheel: .venv/with-dev
+	$(BIN)/python tools/check_release.py wheel git
+
+test-lowest: .venv/with-dev
+	$(BIN)/python tools/check_release.py lowest
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e .
+	touch $@
+
+.venv/with-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e ".[$*]"
+	touch $@

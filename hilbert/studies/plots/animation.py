@@ -1,0 +1,49 @@
+"""Iterates in motion."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from hilbert._support.arguments import whole_number
+from hilbert.algorithms.result import Result
+from hilbert.spaces.drawing import axes_or_new
+from hilbert.studies.plots.curves import draw_element, log_spaced, recorded
+from hilbert.studies.plots.regions import plane
+from hilbert.studies.plots.style import COLOURS, finish
+
+
+def animate(
+    result: Result, sets: Any = None, *, frames: int = 60, block: int = 0, ax: Any = None
+) -> Any:
+    """A matplotlib animation of the iterates: across ``sets`` in the plane, or else as a curve.
+
+    Save it with ``.save("run.gif")``, or show it in a notebook with ``.to_jshtml()``.
+    """
+    from matplotlib.animation import FuncAnimation
+
+    iterates, ax = recorded(result, block), axes_or_new(ax)
+    frames = whole_number(frames, "frames", minimum=2)
+    steps = (
+        list(range(len(iterates))) if len(iterates) <= frames else log_spaced(len(iterates), frames)
+    )
+    if sets is None:
+        for k in steps:
+            draw_element(iterates[k], ax, color=COLOURS[0])
+        curves = finish(ax).lines[-len(steps) :]
+    else:
+        path, _, head = plane(sets, result, block=block, ax=ax).lines[-3:]
+
+    def show_frame(frame: int) -> list[Any]:
+        ax.set_title(f"$k={steps[frame]}$")
+        if sets is None:
+            for index, curve in enumerate(curves):
+                curve.set_alpha(1.0 if index == frame else 0.1 if index < frame else 0.0)
+        else:
+            points = np.array(iterates[: steps[frame] + 1]).T
+            path.set_data(*points)
+            head.set_data(*points[:, -1:])
+        return []
+
+    return FuncAnimation(ax.figure, show_frame, len(steps), interval=150)

@@ -1,0 +1,60 @@
+"""Iterates as curves. They come from results made with ``record="x"``."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from hilbert._support.arguments import filled_list, instance, whole_number
+from hilbert.algorithms.result import Result
+from hilbert.spaces.base import Element
+from hilbert.spaces.drawing import axes_or_new
+from hilbert.spaces.product import ProductElement
+from hilbert.studies.plots.style import finish
+
+
+def recorded(result: Result, block: int) -> list[Element]:
+    history = instance(result, Result, "result", "hb.solve(problem, record='x')").history
+    if "x" not in history:
+        raise ValueError("result has no iterates to draw; run it again with record='x'")
+    rows = [x if isinstance(x, ProductElement) else [x] for x in history["x"]]
+    return [row[block_index(block, len(row))] for row in rows]
+
+
+def block_index(block: Any, count: int) -> int:
+    if whole_number(block, "block", minimum=0) >= count:
+        raise ValueError(f"block is {block}, but the unknown has {count}; count from 0")
+    return int(block)
+
+
+def log_spaced(count: int, most: int) -> list[int]:
+    return sorted({0, *np.geomspace(1, max(count - 1, 1), most - 1).round().astype(int).tolist()})[
+        :count
+    ]
+
+
+def draw_element(x: Element, ax: Any, **style: Any) -> None:
+    if hasattr(x, "plot"):
+        x.plot(ax, **style)
+    else:
+        ax.plot(np.ravel(x), **style)
+
+
+def functions(
+    result: Result, ks: Sequence[int] | None = None, *, block: int = 0, ax: Any = None
+) -> Any:
+    """The iterates number ``ks`` as curves, darker as k grows; by default six, spread out.
+
+    ``block`` picks an entry of a product.
+    """
+    from matplotlib import colormaps
+
+    iterates, ax = recorded(result, block), axes_or_new(ax)
+    shown = log_spaced(len(iterates), 6) if ks is None else filled_list(ks, "ks", "step numbers")
+    for k, shade in zip(shown, np.linspace(0.85, 0, len(shown)), strict=True):
+        if whole_number(k, "each of ks", minimum=0) >= len(iterates):
+            raise ValueError(f"ks holds {k}, but the run ended at {len(iterates) - 1}")
+        draw_element(iterates[int(k)], ax, color=colormaps["viridis"](shade), label=f"$k={k}$")
+    return finish(ax)
