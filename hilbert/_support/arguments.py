@@ -54,7 +54,7 @@ def refuse_complex(name: str) -> TypeError:
 
 
 def real_array(data: Any, name: str, *, copy: bool = True) -> Array:
-    """``data`` as a plain float64 array. Finiteness is left to :func:`require_finite`."""
+    """``data`` as a plain float64 array. Finiteness is left to ``require_finite``."""
     if type(data) is np.ndarray and data.dtype == np.float64:
         return data.copy() if copy else data
     if is_sparse(data):

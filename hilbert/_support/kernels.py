@@ -1,4 +1,4 @@
-"""Loops compiled by numba. Only :mod:`hilbert._support.fast` imports this."""
+"""Loops compiled by numba. Only ``hilbert._support.fast`` imports this."""
 
 from __future__ import annotations
 

@@ -11,7 +11,8 @@ from hilbert.algorithms.views import View
 from hilbert.numerics import pieces
 from hilbert.numerics.cuts import project_on_cuts
 from hilbert.numerics.feasibility import Settings
-from hilbert.numerics.nearest import approach, has_multipliers, is_smooth
+from hilbert.numerics.nearest import approach
+from hilbert.numerics.pieces import has_multipliers, is_smooth
 from hilbert.numerics.search import minimise_penalty
 from hilbert.problems import Problem
 from hilbert.spaces.base import Element

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from itertools import islice
 
 import numpy as np
 
-from hilbert._support.arguments import EPS, Array
-from hilbert.numerics.evidence import Cut, cut_at, proof
+from hilbert._support.arguments import EPS
+from hilbert.numerics.bundle import Bundle, Depth, cuts_at
+from hilbert.numerics.evidence import proof
 from hilbert.numerics.feasibility import (
     FAR,
     STATIONARY,
@@ -21,88 +22,9 @@ from hilbert.numerics.feasibility import (
 )
 from hilbert.numerics.penalty import Penalty, Point
 from hilbert.numerics.pieces import Iterates, Piece, Progress
-from hilbert.numerics.stack import affordable, stack_for
 from hilbert.spaces.base import Element, HilbertSpace
-from hilbert.spaces.polytopes import least_distance
 
 _FIRST_PROBE = 200  # steps without progress before looking for a least-violation point
-
-
-class Summary(NamedTuple):
-    """One half-space that the bundle implies: its normal, and by how much a point violates it."""
-
-    normal: Element
-    length: float
-    excess: float
-    weights: Array
-
-    def project(self, x: Element) -> Element:
-        return x - (self.excess / self.length**2) * self.normal if self.excess > 0 else x
-
-
-class Bundle:
-    """Half-spaces ⟨n, q⟩ ≤ offset with unit normals. The longest unused one makes room.
-
-    A new one also replaces one whose cosine with it is within ``resolution`` of 1.
-    """
-
-    def __init__(self, space: HilbertSpace, capacity: int, resolution: float = 1e-6) -> None:
-        self._resolution = resolution
-        self._space, self.capacity = space, affordable(space, capacity, min(capacity, 8), 2e7)
-        self._normals = stack_for(space, self.capacity)
-        self._gram = np.zeros((self.capacity, self.capacity))
-        self._offsets, self._used = np.zeros(self.capacity), np.zeros(self.capacity)
-        self._sources: list[Cut | None] = []
-        self._clock = 0
-
-    def add(self, normal: Element, offset: float, source: Cut | None = None) -> None:
-        length, count = self._space._norm(normal), len(self._sources)
-        unit = (1 / length) * normal
-        cosines = self._normals.inners(unit, count)
-        slot = count if count < self.capacity else int(np.argmin(self._used))
-        if count and cosines.max() > 1 - self._resolution:
-            slot = int(np.argmax(cosines))
-        self._sources[slot : slot + 1] = [source and source.times(1 / length)]
-        self._normals.put(slot, unit)
-        count = len(self._sources)
-        self._gram[slot, :count] = self._gram[:count, slot] = self._normals.inners(unit, count)
-        self._offsets[slot], self._used[slot] = offset / length, self._clock + 0.5
-
-    def add_cuts(self, point: Point) -> Cut | None:
-        """Add the deepest cuts at a point. Returns one that no x can meet, if there is one."""
-        pulls = sorted(point.pulls, key=lambda pull: -pull.energy)
-        for pull in pulls[: max(1, self.capacity // 3)]:
-            cut = cut_at(pull.spring.piece, pull.y, pull.stretch, pull.stretch)
-            normal = cut.piece.pulled_back(cut.normal)
-            if self._space._norm(normal) == 0:
-                return cut
-            self.add(normal, cut.offset, cut)
-        return None
-
-    def summary(self, x: Element) -> Summary:
-        """The combination of the half-spaces onto which x projects as it does onto them all.
-
-        Any nonnegative combination holds every solution, so an inexact one is merely weaker.
-        """
-        count = len(self._sources)
-        excess = self._normals.inners(x, count) - self._offsets[:count]
-        values, vectors = np.linalg.eigh(self._gram[:count, :count])
-        root = np.sqrt(np.where(values > 1e-15 * count, values, 0.0))[:, None] * vectors.T
-        weights, _ = least_distance(root, excess)
-        summary = self._summary(weights, excess)
-        if not summary.excess >= 0.999 * excess.max() * summary.length:
-            summary = self._summary(np.eye(count)[np.argmax(excess)], excess)
-        self._clock += 1
-        self._used[:count][summary.weights > 0] = self._clock
-        return summary
-
-    def _summary(self, weights: Array, excess: Array) -> Summary:
-        normal = self._normals.combine(weights)
-        return Summary(normal, self._space._norm(normal), float(weights @ excess), weights)
-
-    def cuts(self, weights: Array) -> list[Cut]:
-        pairs = zip(self._sources, weights.tolist(), strict=True)
-        return [cut.times(weight) for cut, weight in pairs if cut and weight > 0]
 
 
 def _at(penalty: Penalty, x: Element) -> tuple[Point, float]:
@@ -124,9 +46,13 @@ def project_on_cuts(
         if not point.pulls:
             yield Progress(x, residual)
             return None
-        if hopeless := bundle.add_cuts(point):
-            evidence = far_evidence(space, [hopeless], x)
+        deepest, *others = cuts_at(point, max(1, bundle.capacity // 3))
+        if deepest.depth == math.inf:
+            evidence = far_evidence(space, [deepest.cut], x)
             break
+        # A shallow cut may be tilted by more than its depth within one step.
+        sound = [each for each in others if each.cut.blur * deepest.depth < 1e-3 * each.depth]
+        bundle.add_cuts([deepest, *sound])
         summary = bundle.summary(x)
         if summary.length <= 1e-3 * summary.weights.sum():
             evidence = proof(space, pieces, bundle.cuts(summary.weights), summary.normal, best)
@@ -138,6 +64,7 @@ def project_on_cuts(
             waited += 1
         elif not evidence:
             x = summary.project(x)
+            bundle.loosen(max(summary.excess, 0.0) / summary.length)
             point, residual = _at(penalty, x)
         yield Progress(x, residual)
         best, lowest, waited = (
@@ -168,6 +95,16 @@ def _probe(
         return end.value  # type: ignore[no-any-return]
 
 
+def _can_steer(found: Depth, distance: float, tol: float) -> bool:
+    """Tilting a cut swings the anchor's projection by the angle times the distance.
+
+    The distance itself changes only by the angle's square, which matters until tol is met.
+    """
+    swing = found.cut.blur * distance
+    is_needed = found.cut.blur * swing < 0.01 * tol < found.depth
+    return found.depth < math.inf and (swing < found.depth or is_needed)
+
+
 def nearest_by_cuts(
     space: HilbertSpace, pieces: Sequence[Piece], anchor: Element, settings: Settings
 ) -> Iterates:
@@ -179,18 +116,27 @@ def nearest_by_cuts(
     penalty, bundle = Penalty(space, pieces), Bundle(space, 2 * settings.memory, resolution=0.0)
     x, steps, deadline = anchor, 0, math.inf
     point, residual = _at(penalty, x)
-    while point.pulls and not bundle.add_cuts(point):
+    while True:
+        distance, cuts = space._norm(x - anchor), cuts_at(point, max(1, bundle.capacity // 3))
+        sound = [each for each in cuts if _can_steer(each, distance, settings.tol)]
+        if not sound:
+            break
+        bundle.add_cuts(sound)
         summary, previous = bundle.summary(anchor), x
         if summary.length <= STATIONARY * summary.weights.sum():
             return None
         x, steps = summary.project(anchor), steps + 1
+        move = space._norm(x - previous)
         if np.count_nonzero(summary.weights) > bundle.capacity // 2:
             bundle.add(summary.normal, space._inner(summary.normal, x))  # stands for dropped cuts
         point, residual = _at(penalty, x)
-        move = space._norm(x - previous)
         deadline = min(deadline, 2 * steps + 50) if residual <= settings.tol else deadline
         yield Progress(x, residual, move <= 0.1 * settings.tol or steps >= deadline)
         if move == 0:
-            return None
+            break
+    # What violation is left is too slight to steer by; short steps from x remove it.
     yield Progress(x, residual)
+    bound = space._norm(x - anchor)
+    for progress in islice(project_on_cuts(space, pieces, x, settings), _FIRST_PROBE):
+        yield Progress(*progress[:2], space._norm(progress.x - anchor) <= bound + settings.tol)
     return None

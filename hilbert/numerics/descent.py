@@ -61,7 +61,7 @@ class Descent:
                 self.refresh()
             if inverse := self.newton.inverse(self.point):
                 self._gradient = self.gradient
-                self._inverse.restart(inverse, rescale=self.newton.is_diagonal)
+                self._inverse.restart(inverse, rescale=self.newton.is_guess)
         gradient = self.gradient
         direction = -1.0 * self._inverse(gradient)
         if not self.space._inner(gradient, direction) < 0:

@@ -10,6 +10,7 @@ import numpy as np
 from hilbert._support.arguments import Array, is_sparse
 from hilbert.numerics.factorisation import Factoriser, Solve
 from hilbert.numerics.penalty import Penalty, Point, Spring
+from hilbert.numerics.pieces import is_smooth
 from hilbert.operators import explicit
 from hilbert.spaces.base import Map
 
@@ -41,7 +42,7 @@ class Newton:
         self._damping = _FIRST_DAMPING
         self._caution = 1e-2
         self.scaling: Array | None = None  # the diagonal metric in which the problem is well scaled
-        self.is_diagonal = True
+        self.is_diagonal = self.is_guess = True
         self._is_rescaled, self._last_value = False, math.inf
         self._has_faces = any(spring.piece.has_faces for spring in penalty.springs)
         # Sets with many faces need a series of factorisations, to find the right face. Without
@@ -52,7 +53,7 @@ class Newton:
     def offered(cls, penalty: Penalty, *, reweigh: bool = True) -> Newton | None:
         pieces = [spring.piece for spring in penalty.springs]
         has_coordinates = all(piece.space._metric for piece in pieces) and penalty.space._metric
-        is_offered = has_coordinates and all(piece.is_projection for piece in pieces)
+        is_offered = has_coordinates and is_smooth(pieces)
         return cls(penalty, reweigh) if is_offered else None
 
     @property
@@ -163,11 +164,12 @@ class Newton:
         if cost <= budget or not self.is_diagonal:
             solve = self._factorised(*self._curvature(point))
         if solve is not None:
-            self._steps, self._wait = (
-                0,
-                factoriser.cost() / self._step_cost * (1 if self._has_faces else 3),
-            )
-            self.is_diagonal = False
+            wait = factoriser.cost() / self._step_cost * (1 if self._has_faces else 3)
+            # Where a set's curvature is only a guess, L-BFGS needs time to learn the truth.
+            pieces = [pull.spring.piece for pull in point.pulls]
+            self.is_guess = not all(piece.slack or piece.curvature for piece in pieces)
+            self._wait = max(wait, 50, 1.5 * self._steps) if self.is_guess else wait
+            self._steps, self.is_diagonal = 0, False
         else:
             self._wait = self._steps * (cost / budget * 1.01 if cost > budget else 2.0)
             if not self._is_rescaled:

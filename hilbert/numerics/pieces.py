@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
@@ -65,6 +65,15 @@ class Piece:
 
     def violation(self, displacement: Element) -> float:
         return (self.size_of or self.space._norm)(displacement)
+
+
+def is_smooth(pieces: Sequence[Piece]) -> bool:
+    """Whether every displacement is a gradient, so that the penalty method applies."""
+    return all(piece.is_projection for piece in pieces)
+
+
+def has_multipliers(pieces: Sequence[Piece]) -> bool:
+    return all(piece.is_projection or piece.function for piece in pieces)
 
 
 class Progress(NamedTuple):

@@ -1,1 +1,1 @@
-"""Linear and nonlinear operators. The public names are exported by :mod:`hilbert`."""
+"""Linear and nonlinear operators. The public names are exported by ``hilbert``."""

@@ -1,1 +1,1 @@
-"""Closed convex sets. The public names are exported by :mod:`hilbert`."""
+"""Closed convex sets. The public names are exported by ``hilbert``."""

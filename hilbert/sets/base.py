@@ -17,7 +17,7 @@ from hilbert.spaces.base import Element, HilbertSpace, Map, UserMap, as_space
 
 
 class ConvexSet(PicklesFunctions, ABC):
-    """A nonempty closed convex subset of ``space``. A subclass defines :meth:`project`."""
+    """A nonempty closed convex subset of ``space``. A subclass defines ``project``."""
 
     __array_ufunc__ = None
     space: HilbertSpace

@@ -1,1 +1,1 @@
-"""Hilbert spaces and their elements. The public names are exported by :mod:`hilbert`."""
+"""Hilbert spaces and their elements. The public names are exported by ``hilbert``."""

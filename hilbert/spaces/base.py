@@ -24,7 +24,7 @@ _RESCALE = 2.0**600
 class HilbertSpace(PicklesFunctions, ABC):
     r"""A real Hilbert space: elements with ``+``, ``-`` and scalar ``*``, and $\langle x,y\rangle$.
 
-    A subclass supplies :meth:`inner`, :meth:`zero` and :meth:`element`, and :meth:`random` if it
+    A subclass supplies ``inner``, ``zero`` and ``element``, and ``random`` if it
     wants the checks. Two spaces are equal when their classes and attributes are.
     """
 

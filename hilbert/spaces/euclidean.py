@@ -23,7 +23,7 @@ from hilbert.spaces.metric import Metric
 
 
 class Euclidean(BuiltinSpace):
-    r"""$\mathbb R^n$, or arrays of any shape, with $\langle x,y\rangle = x^\top W y$.
+    r"""ℝⁿ, or arrays of any shape, with $\langle x,y\rangle = x^\top W y$.
 
     ``weights`` is a positive array of the elements' shape (a diagonal $W$), or a symmetric
     positive definite matrix on the flattened elements. Elements are plain float64 arrays.

@@ -1,0 +1,110 @@
+"""A bounded collection of half-spaces that hold every solution."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from hilbert._support.arguments import Array
+from hilbert.numerics.evidence import Cut, cut_at
+from hilbert.numerics.penalty import Point
+from hilbert.numerics.stack import affordable, stack_for
+from hilbert.spaces.base import Element, HilbertSpace
+from hilbert.spaces.polytopes import least_distance
+
+
+class Depth(NamedTuple):
+    """A cut, its normal in the space of x, and about how far x is from it."""
+
+    depth: float
+    normal: Element
+    cut: Cut
+
+
+class Summary(NamedTuple):
+    """One half-space that the bundle implies: its normal, and by how much a point violates it."""
+
+    normal: Element
+    length: float
+    excess: float
+    weights: Array
+
+    def project(self, x: Element) -> Element:
+        return x - (self.excess / self.length**2) * self.normal if self.excess > 0 else x
+
+
+class Bundle:
+    """Half-spaces ⟨n, q⟩ ≤ offset with unit normals. The longest unused one makes room.
+
+    A new one also replaces one whose cosine with it is within ``resolution`` of 1.
+    """
+
+    def __init__(self, space: HilbertSpace, capacity: int, resolution: float = 1e-6) -> None:
+        self._resolution = resolution
+        self._space, self.capacity = space, affordable(space, capacity, min(capacity, 8), 2e7)
+        self._normals = stack_for(space, self.capacity)
+        self._gram = np.zeros((self.capacity, self.capacity))
+        self._offsets, self._used = np.zeros(self.capacity), np.zeros(self.capacity)
+        self._sources: list[Cut | None] = []
+        self._clock = 0
+
+    def add(self, normal: Element, offset: float, source: Cut | None = None) -> None:
+        length, count = self._space._norm(normal), len(self._sources)
+        unit = (1 / length) * normal
+        cosines = self._normals.inners(unit, count)
+        slot = count if count < self.capacity else int(np.argmin(self._used))
+        if count and cosines.max() > 1 - self._resolution:
+            slot = int(np.argmax(cosines))
+        self._sources[slot : slot + 1] = [source and source.times(1 / length)]
+        self._normals.put(slot, unit)
+        count = len(self._sources)
+        self._gram[slot, :count] = self._gram[:count, slot] = self._normals.inners(unit, count)
+        self._offsets[slot], self._used[slot] = offset / length, self._clock + 0.5
+
+    def add_cuts(self, cuts: Sequence[Depth]) -> None:
+        for _, normal, cut in cuts:
+            self.add(normal, cut.offset, cut)
+
+    def loosen(self, move: float) -> None:
+        """A cut that rounding has tilted is true only near where it was made."""
+        blurs = [cut.blur if cut else 0.0 for cut in self._sources]
+        self._offsets[: len(blurs)] += 4 * move * np.array(blurs)
+
+    def summary(self, x: Element) -> Summary:
+        """The combination of the half-spaces onto which x projects as it does onto them all.
+
+        Any nonnegative combination holds every solution, so an inexact one is merely weaker.
+        """
+        count = len(self._sources)
+        excess = self._normals.inners(x, count) - self._offsets[:count]
+        values, vectors = np.linalg.eigh(self._gram[:count, :count])
+        root = np.sqrt(np.where(values > 1e-15 * count, values, 0.0))[:, None] * vectors.T
+        weights, _ = least_distance(root, excess)
+        summary = self._summary(weights, excess)
+        if not summary.excess >= 0.999 * excess.max() * summary.length:
+            summary = self._summary(np.eye(count)[np.argmax(excess)], excess)
+        self._clock += 1
+        self._used[:count][summary.weights > 0] = self._clock
+        return summary
+
+    def _summary(self, weights: Array, excess: Array) -> Summary:
+        normal = self._normals.combine(weights)
+        return Summary(normal, self._space._norm(normal), float(weights @ excess), weights)
+
+    def cuts(self, weights: Array) -> list[Cut]:
+        pairs = zip(self._sources, weights.tolist(), strict=True)
+        return [cut.times(weight) for cut, weight in pairs if cut and weight > 0]
+
+
+def cuts_at(point: Point, most: int) -> list[Depth]:
+    """The cuts of the ``most`` largest violations, deepest first; one that no x meets is infinite."""
+    found = []
+    for pull in sorted(point.pulls, key=lambda pull: -pull.energy)[:most]:
+        cut = cut_at(pull.spring.piece, pull.y, pull.stretch, pull.stretch)
+        normal = cut.piece.pulled_back(cut.normal)
+        length = (cut.piece.operator.domain if cut.piece.operator else cut.piece.space)._norm(normal)
+        found.append(Depth(2 * pull.energy / length if length else math.inf, normal, cut))
+    return sorted(found, key=lambda each: -each.depth)

@@ -1,0 +1,91 @@
+"""The method of multipliers, for the solution nearest to an anchor."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator, Iterator, Sequence
+
+from hilbert._support.arguments import EPS
+from hilbert.numerics.descent import Descent
+from hilbert.numerics.feasibility import Settings, start_descent
+from hilbert.numerics.penalty import Penalty
+from hilbert.numerics.pieces import Piece, Progress, is_smooth
+from hilbert.spaces.base import Element, HilbertSpace
+
+_FIRST_TETHER, _LEAST_TETHER = 1e-2, 1e-13
+_PATIENCE = 8  # updates of the multipliers without progress
+
+
+def augmented_lagrangian(
+    space: HilbertSpace, pieces: Sequence[Piece], anchor: Element, settings: Settings
+) -> Iterator[Progress]:
+    """Minimise ½‖x − anchor‖² over the solutions, with L-BFGS inside.
+
+    The objective's weight, the tether, is the reciprocal of the usual penalty parameter.
+    """
+    penalty = Penalty(space, pieces, anchor)
+    penalty.balance(anchor)
+    penalty.tether = _FIRST_TETHER
+    descent = start_descent(penalty, anchor, settings, reweigh=True)
+    judge, last, idle = _Judge(descent, settings.tol), math.inf, 0
+    while idle < _PATIENCE:
+        change = yield from _minimise(descent, judge, 1000 if is_smooth(pieces) else 30)
+        is_slow = change > 0.25 * last and change > 100 * EPS * space._norm(descent.point.x)
+        factor = max(0.2, _LEAST_TETHER / penalty.tether) if is_slow else 1.0
+        # A looser tether will end a standstill, unless the cause is a kink.
+        is_hopeful = change < 0.9 * last or (factor < 1 and is_smooth(pieces))
+        idle, last = (0 if is_hopeful else idle + 1), change
+        pulls = {pull.spring: pull for pull in descent.point.pulls}
+        for spring in penalty.springs:
+            spring.move_shift(pulls.get(spring), factor)
+        penalty.tether *= factor
+        descent.refresh()
+    yield judge.progress(last_chance=True)
+
+
+def _minimise(descent: Descent, judge: _Judge, patience: int) -> Generator[Progress, None, float]:
+    """Step until the gradient is small beside the coming change of the shifts; return that."""
+    penalty, norm, lowest, flat = descent.penalty, descent.space._norm, math.inf, 0
+    while True:
+        descent.step()
+        yield judge.progress()
+        slope, change = norm(descent.gradient), math.sqrt(penalty.tension(descent.point))
+        lowest, flat = (slope, 0) if slope < lowest else (lowest, flat + 1)
+        enough = max(0.3 * math.sqrt(penalty.tether) * change, 10 * EPS * norm(descent.point.x))
+        if slope <= enough or descent.is_stuck or flat > patience:
+            return change
+
+
+class _Judge:
+    """Decides when an iterate is optimal to within tol."""
+
+    def __init__(self, descent: Descent, tol: float) -> None:
+        self._descent, self._tol = descent, tol
+        self._steps, self._deadline = 0, math.inf
+
+    def progress(self, *, last_chance: bool = False) -> Progress:
+        descent, self._steps = self._descent, self._steps + 1
+        x, residual = descent.point.x, descent.penalty.residual(descent.point)
+        if not (residual <= self._tol and self._gap() <= self._tol):
+            return Progress(x, residual, False)
+        # The distance is right; now a while longer for the point itself, which the gradient bounds.
+        self._deadline = min(self._deadline, self._steps + max(100, self._steps // 4))
+        is_exact = descent.space._norm(descent.gradient) <= self._tol * descent.penalty.tether
+        return Progress(x, residual, is_exact or last_chance or self._steps >= self._deadline)
+
+    def _gap(self) -> float:
+        """How far ‖x − anchor‖ is from the lower bound that the multipliers give.
+
+        The forces sum to the normal of a half-space that holds every solution. The bound is the
+        anchor's distance from that half-space.
+        """
+        penalty, point, space = self._descent.penalty, self._descent.point, self._descent.space
+        offset = penalty.anchor - point.x
+        normal = self._descent.gradient + penalty.tether * offset
+        length, distance = space._norm(normal), space._norm(offset)
+        if not point.pulls or length == 0:
+            return distance
+        slack = sum(
+            p.spring.piece.space._inner(p.force, p.spring.overshoot(p)) for p in point.pulls
+        )
+        return (abs(distance * length - space._inner(normal, offset)) + abs(slack)) / length
