@@ -57,6 +57,7 @@ class Run:
         self._detail = ""
         # The last good iterate, as (k, x in the problem's shape, residual), and two before it.
         self._last = self._before = self._mark = (0, start, math.nan)
+        self._marked_whole: Element = None  # the marked iterate, with any block the method added
         self._attempt: int | None = None  # the update under way, once set-up is over
 
     def result(self) -> Result:
@@ -147,21 +148,17 @@ class Run:
         return math.isfinite(self._view.problem.space._norm(x))
 
     def _checkpoint(self, k: int, x: Element, residual: float) -> Status | None:
-        view = self._view
-        x, norm, (marked_k, marked, marked_residual) = (
-            view.posed(x),
-            view.problem.space._norm,
-            self._mark,
-        )
+        view, (marked_k, _, marked_residual) = self._view, self._mark
+        whole, marked, x, norm = x, self._marked_whole, view.posed(x), view.space._norm
         if k and not self._is_finite(x):
             return Status.diverged
         if k == self._options.max_iter:
             return Status.max_iter
         self._log.thin()
-        self._mark = (k, x, residual)
-        is_still = residual == marked_residual and norm(x - marked) <= EPS * norm(x)
+        self._mark, self._marked_whole = (k, x, residual), whole
+        is_still = residual == marked_residual and norm(whole - marked) <= EPS * norm(whole)
         if is_still and self._options.tol is not None and view.progress is None:
-            self._detail = f"x has not moved in {k - marked_k} iterations"
+            self._detail = f"x is where it was {k - marked_k} iterations ago"
             return Status.stalled
         return None
 
@@ -181,10 +178,11 @@ class Run:
             evidence = view.progress and view.progress.evidence
             if status == Status.solved:
                 residual, evidence = self._verified, None
-            elif view.progress and status not in (Status.interrupted, Status.diverged):
+            elif status not in (Status.interrupted, Status.diverged):
                 residual = self._afresh(x)
         if evidence and status in (Status.stalled, Status.max_iter, Status.max_time):
-            status, evidence = Status.infeasible, recentred(view.problem.space, evidence, x)
+            evidence = recentred(view.problem.space, evidence, x)
+            status = Status.infeasible if evidence.radius > 0 and residual > view.tol else status
         evidence = evidence if status == Status.infeasible else None
         is_default = view.progress is not None
         message = message_for(status, residual, view.tol, self._detail, evidence, is_default)

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import inspect
+import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from hilbert._support.arguments import is_sympy, positive, real_number
-from hilbert._support.errors import ConditionWarning, warn
+from hilbert._support.errors import ConditionWarning, UserFunctionError, warn
 from hilbert._support.functions import UserFunction
 from hilbert.algorithms.views import View
 from hilbert.spaces.arithmetic import SpaceElement
@@ -21,6 +23,8 @@ from hilbert.spaces.symbolic import SymbolicL2
 
 Varying: TypeAlias = "float | Callable[[int], float]"
 OfK: TypeAlias = Callable[[int], float]
+
+_SAMPLES = (2, 3, 4, 5, 10, 11, 100, 101, 1000, 1001)
 
 
 @dataclass(frozen=True)
@@ -47,10 +51,15 @@ SUMMABLE = Formula("1/k²", lambda k: 1 / k**2)
 
 
 class Parameter:
-    """A number or a function of k, under the name by which the user gave it."""
+    """A number or a function of k, under the name by which the user gave it.
 
-    def __init__(self, value: Any, name: str, *, is_positive: bool = False) -> None:
-        self.name = name
+    ``most`` is a bound that a theorem sets, whatever the operators would allow.
+    """
+
+    def __init__(
+        self, value: Any, name: str, *, is_positive: bool = False, most: float = math.inf
+    ) -> None:
+        self.name, self.most = name, most
         self.constant: float | None = None
         function = as_callable(value, ["k"], name)
         self.at: OfK
@@ -70,23 +79,28 @@ class Parameter:
         return self.at(k)
 
     def complement(self) -> Parameter:
-        """One minus this."""
-        name = f"1 - {self.name}"
-        return Parameter(
-            1 - self.constant if self.constant is not None else lambda k: 1 - self(k), name
-        )
+        """One minus this, as the other weight of a convex combination."""
+        rest = 1 - self.constant if self.constant is not None else lambda k: 1 - self(k)
+        return Parameter(rest, f"1 - {self.name}", most=1.0)
+
+    def peak(self) -> float:
+        """The largest value, as far as a few samples show."""
+        values = [self.at(1)]
+        with suppress(UserFunctionError, ArithmeticError, ValueError):  # a table may end early
+            for k in _SAMPLES:
+                values.append(self.at(k))
+        return max(values)
 
     def within(self, low: float, high: float, condition: str, closed: str = "") -> OfK:
         """The values, with one warning if any leaves (low, high). ``closed`` may hold [ and ].
 
-        A varying parameter may touch the ends, since single terms do not affect a theorem.
+        A varying parameter may start at an end, as 1/k does: one term does not affect a theorem.
         """
-        ends = closed if self.constant is not None else "[]"
         warned = False
 
         def checked(k: int) -> float:
             nonlocal warned
-            value = self.at(k)
+            value, ends = self.at(k), "[]" if k == 1 and self.constant is None else closed
             above = value >= low if "[" in ends else value > low
             below = value <= high * (1 + 1e-12) if "]" in ends else value < high * (1 - 1e-12)
             if not ((above and below) or warned):
@@ -107,6 +121,14 @@ class Parameter:
         condition = f"0 < {self.name} < 1, {self.name} → 0 and Σ {self.name} = ∞, as for 1/(k + 1)"
         if self.constant is None:
             return self.within(0, 1, condition)
+        self.warn(f"{self.constant:g} for every k", condition)
+        return self.at
+
+    def summable(self) -> OfK:
+        """The values of a bound on the inertia."""
+        condition = f"{self.name} >= 0 and Σ {self.name} < ∞, as for 1/k²"
+        if not self.constant:
+            return self.within(0, math.inf, condition, "[")
         self.warn(f"{self.constant:g} for every k", condition)
         return self.at
 

@@ -22,6 +22,9 @@ from hilbert.spaces.base import Element
 Gamma: TypeAlias = Callable[[int, Element, Element, Element], float]
 
 
+_CLOSE_CALL = 0.955  # above this share of a quick estimate of its limit, a step needs the norm
+
+
 class Setting(NamedTuple):
     """What a step tells its rule."""
 
@@ -87,6 +90,8 @@ class _GivenStep(StepRule):
 
     def _gamma(self, setting: Setting) -> Gamma:
         step, (limit, formula) = Parameter(self.step, "step"), setting.limit(False)
+        if _CLOSE_CALL * limit < (step.constant or 0.0) < limit:
+            limit, formula = setting.limit(True)
         gamma = step.within(0, limit, f"0 < step < {formula} ≈ {limit:.6g}")
         constant = step.constant
         return (lambda k, r, g, d: constant) if constant else (lambda k, r, g, d: gamma(k))

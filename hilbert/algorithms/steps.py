@@ -124,6 +124,11 @@ class ProjectedGradient(_GradientStep):
 
     project: bool = field(default=True, kw_only=True)
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.form == "alternating" and not self.project:
+            raise ValueError("project=False needs form='posed' or 'equality', not 'alternating'")
+
     def _iterates(self, view: View, x: Element) -> Iterates:
         if self.form == "alternating":
             return self._alternate(view, x, penalised=False)

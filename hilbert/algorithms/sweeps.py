@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 from hilbert._support.arguments import convex_weights, filled_list, show, whole_number
 from hilbert._support.errors import ConditionWarning, warn
 from hilbert._support.functions import UserFunction
-from hilbert.algorithms.parameters import Parameter, Varying
+from hilbert.algorithms.parameters import OfK, Parameter, Varying
 from hilbert.algorithms.part import Part
 from hilbert.algorithms.views import View
 from hilbert.algorithms.watch import WatchedList
@@ -21,6 +21,8 @@ from hilbert.spaces.base import Element, HilbertSpace
 
 # The least ρ that a step needs of its operators.
 ANY, QUASI, STRICT, CUTTER = -math.inf, 0.0, 1e-12, 1.0
+
+_ROUNDING = 1e-9
 
 Apply: TypeAlias = Callable[[int, Element, Element], Element]
 
@@ -60,8 +62,9 @@ class Sweep(Part, ABC):
         if constraints is None:
             return _IDENTITY
         floor = QUASI if floor == STRICT and view.is_averaged else floor
-        swept = self._combine(_Members(self.relax, constraints, view, floor), view.longest)
-        if swept.rho < floor == CUTTER and self.relax is None:
+        members = _Members(self.relax, constraints, view, floor)
+        swept = self._combine(members, view.longest)
+        if floor == CUTTER and swept.rho < 1 - _ROUNDING <= members.least_rho:
             warn(
                 f"{self!r} gives {constraints.constraints.name} the constant rho = "
                 f"{swept.rho:.3g}, which breaks the condition rho >= 1; Parallel() and Cyclic() "
@@ -82,16 +85,27 @@ class _Members:
         self._list, self._view, self._floor = constraints, view, floor
         self.name, self.count = constraints.constraints.name, len(constraints)
         self.space: HilbertSpace = constraints.constraints.space
+        self.least_rho = math.inf
+
+    def to_be_chained(self) -> None:
+        """A product keeps just the common fixed points only if its factors have ρ > 0."""
+        self._floor = max(self._floor, STRICT)
 
     def each(self, *, averaged: bool = False) -> list[Swept]:
         return [self._prepared(*entry, averaged) for entry in self._list.entries]
 
     def packed(self, *, averaged: bool) -> list[tuple[int, Swept]]:
         """The same, with runs of half-spaces or balls vectorised; each with its length."""
-        runs = self._list.runs if self._relax is None or averaged else self._list.entries
+        is_packable = averaged or (self._relax is None and self._floor != CUTTER)
+        runs = self._list.runs if is_packable else self._list.entries
         return [(len(places), self._prepared(places, run, averaged)) for places, run in runs]
 
     def _prepared(self, places: range, condition: Condition, averaged: bool) -> Swept:
+        member = self._relaxed(places, condition, averaged)
+        self.least_rho = min(self.least_rho, member.rho)
+        return member
+
+    def _relaxed(self, places: range, condition: Condition, averaged: bool) -> Swept:
         # A step that needs cutters gets a family's mean, since its sequence is none.
         averaged = averaged or self._floor == CUTTER
         T = self._list.of(condition.averaged() if averaged else condition)
@@ -102,12 +116,8 @@ class _Members:
             self._view.notes += [note] * (note not in self._view.notes)
         if relax is None:
             return Swept(T.rho, T.apply, T.displacement)
-        need = {STRICT: "rho > 0", QUASI: "rho >= 0", CUTTER: "rho >= 1"}.get(self._floor, "")
-        most = (1 + T.rho) / (1 + max(self._floor, 0.0) // 1) if need else math.inf
-        sign, closed = ("<", "") if self._floor == STRICT else ("<=", "]")
-        condition_text = f"0 < {relax.name} {sign} {most:g}, which gives {label} {need or 'a step'}"
-        lam = relax.within(0, most, condition_text, closed)
-        rho = relaxed_rho(T.rho, lam(1)) if lam(1) > 0 else T.rho
+        lam, peak = self._checked(relax, T.rho, label), relax.peak()
+        rho = relaxed_rho(T.rho, peak) if peak > 0 else T.rho
         if relax.constant == 1:
             return Swept(rho, T.apply, T.displacement)
         return Swept(
@@ -115,6 +125,19 @@ class _Members:
             lambda k, u, x: u + lam(k) * (T.apply(k, u, x) - u),
             lambda k, x: lam(k) * T.displacement(k, x),
         )
+
+    def _checked(self, relax: Parameter, rho: float, label: str) -> OfK:
+        """The values of λ, which should leave an operator with this ρ above the floor."""
+        most, sign, need = {
+            ANY: (math.inf, "<=", "a step"),
+            QUASI: (1 + rho, "<=", "rho >= 0"),
+            STRICT: (1 + rho, "<", "rho > 0"),
+            CUTTER: ((1 + rho) / 2, "<=", "rho >= 1"),
+        }[self._floor]
+        if relax.most < most:
+            return relax.within(0, relax.most, f"0 < {relax.name} <= {relax.most:g}", "]")
+        condition = f"0 < {relax.name} {sign} {most:g}, which gives {label} {need}"
+        return relax.within(0, most, condition, "]" if sign == "<=" else "")
 
 
 def _chain(members: Sequence[Swept]) -> Swept:
@@ -131,7 +154,8 @@ def _chain(members: Sequence[Swept]) -> Swept:
 def _mean(
     H: HilbertSpace, members: Sequence[Swept], weights: Callable[[int], list[float]]
 ) -> Swept:
-    rho = averaged_rho([S.rho for S in members], weights(1))
+    rhos = [S.rho for S in members]
+    rho = min(rhos) if isinstance(weights, UserFunction) else averaged_rho(rhos, weights(1))
     if len(members) == 1:
         return members[0]
     return Swept(
@@ -159,6 +183,8 @@ class Sequential(Sweep):
     """Tₙ ⋯ T₂T₁: every constraint in turn, in each update."""
 
     def _combine(self, members: _Members, longest: int) -> Swept:
+        if members.count > 1:
+            members.to_be_chained()
         return _chain([member for _, member in members.packed(averaged=False)])
 
 
@@ -242,6 +268,8 @@ class Strings(Sweep):
                 f"strings {show(self.strings)} {fault}, but {members.name} has the indices 0 to "
                 f"{members.count - 1}; put each of them, and no other, in a string"
             )
+        if max(map(len, self.strings)) > 1:
+            members.to_be_chained()
         operators = members.each()
         chains = [_chain([operators[i] for i in string]) for string in self.strings]
         return _mean(members.space, chains, _weights(self.weights, len(chains), "weights"))

@@ -86,8 +86,6 @@ def watch(condition: Condition, counts: list[int]) -> Watched:
             counts[CONSTRAINT] += size
             return condition.apply_at(u, x)
         if u is not seen:
-            if is_projection and u is image:
-                return u
             counts[CONSTRAINT] += size
             image, seen, gap = T(u), u, None
         return image
@@ -95,10 +93,7 @@ def watch(condition: Condition, counts: list[int]) -> Watched:
     def displacement(k: int, x: Element) -> Element:
         nonlocal gap
         if x is not seen or gap is None:
-            target = apply(k, x, x)
-            if x is not seen:
-                return 0.0 * x
-            gap = x - target
+            gap = x - apply(k, x, x)
         return gap
 
     def violation(x: Element) -> float:

@@ -9,6 +9,7 @@ from itertools import count
 from typing import Any
 
 from hilbert._support.arguments import real_number
+from hilbert._support.errors import UserFunctionError
 from hilbert.algorithms.base import CannotContinue, Iterates, Method, as_method
 from hilbert.algorithms.parameters import HARMONIC, SUMMABLE, Parameter, Varying, anchor_sequence
 from hilbert.algorithms.views import View
@@ -37,13 +38,13 @@ class _Wrapper(Method):
 
 @dataclass(frozen=True, repr=False)
 class Mann(_Wrapper):
-    """x ← (1 − tₖ)x + tₖMx, with 0 < tₖ < 1."""
+    """x ← (1 − tₖ)x + tₖMx, with 0 < tₖ < 1. The constant t = 1 is M itself."""
 
     t: Varying = 0.5
 
     def _iterates(self, view: View, x: Element) -> Iterates:
         weight = Parameter(self.t, "t")
-        t = weight.within(0, 1, f"0 < {weight.name} <= 1", "]")
+        t = weight.within(0, 1, f"0 < {weight.name} < 1", "]" * (weight.constant == 1))
         view.is_averaged = view.is_averaged or weight.constant != 1
         M = self.method._started(view, x)
         x = yield x
@@ -71,9 +72,21 @@ class Halpern(_Wrapper):
             x = yield delta * u(k) + (1 - delta) * M(x)
 
 
-def _self_map(given: Any, name: str, view: View) -> Map:
-    """A map on the view's space from a number c (x ↦ cx), a function, or one of these a block."""
+def _self_map(given: Any, name: str, view: View, start: Element, on_image: float) -> Map:
+    """A map on the view's space from a number c (x ↦ cx), a function, or one of these a block.
+
+    Where y stands in for Ax, one function serves both blocks, or else y is scaled by ``on_image``.
+    The pair (f(x), Af(x)) would not do: it need not contract.
+    """
     space, posed = view.space, view.problem.space
+    if callable(given) and isinstance(space, Product) and space is not posed:
+        second, text = given, "the same function"
+        try:
+            _one_map(given, name, space.spaces[1]._take)(start[1])
+        except (UserFunctionError, TypeError, ValueError):
+            second, text = on_image, f"y ↦ {on_image:g}·y"
+        view.notes.append(f"on the block y = Ax, {name} is {text}; a pair (f, g) sets both")
+        given = (given, second)
     if isinstance(given, list | tuple):
         is_split = isinstance(view.problem, SplitEquality) or space is not posed
         if not (isinstance(space, Product) and is_split and len(given) == len(space.spaces)):
@@ -83,8 +96,7 @@ def _self_map(given: Any, name: str, view: View) -> Map:
         pairs = enumerate(zip(given, space.spaces, strict=True))
         maps = [_one_map(f, f"{name}[{i}]", H._take) for i, (f, H) in pairs]
         return lambda x: space._pack([f(part) for f, part in zip(maps, x, strict=True)])
-    f = _one_map(given, name, posed._take)
-    return (lambda x: view.lifted(f(view.posed(x)))) if callable(given) else f
+    return _one_map(given, name, posed._take)
 
 
 def _one_map(given: Any, name: str, take: Callable[[Any, str], Element]) -> Map:
@@ -119,7 +131,8 @@ class Viscosity(_Wrapper):
         return *super()._shape(), self.before
 
     def _iterates(self, view: View, x: Element) -> Iterates:
-        M, f = self.method._started(view, x), _self_map(self.contraction, "contraction", view)
+        M = self.method._started(view, x)
+        f = _self_map(self.contraction, "contraction", view, x, 0.0)
         deltas = Parameter(self.delta, "delta").vanishing()
         # The theorems for split equality ask for more than a contraction.
         most, text = (math.sqrt(0.5), "1/√2") if self._needs_equality() else (1.0, "1")
@@ -147,7 +160,7 @@ class SteepestDescent(_Wrapper):
         _numbers(self.F, "F")
 
     def _iterates(self, view: View, x: Element) -> Iterates:
-        M, F = self.method._started(view, x), _self_map(self.F, "F", view)
+        M, F = self.method._started(view, x), _self_map(self.F, "F", view, x, 1.0)
         t = Parameter(self.t, "t").vanishing()
         for constant in _numbers(self.F, "F"):
             constant.within(0, math.inf, "F > 0, which makes it strongly monotone")
@@ -177,9 +190,7 @@ class Inertial(_Wrapper):
         most, text = (math.inf, "") if isinstance(self.method, Haugazeau) else (1.0, " < 1")
         eta = Parameter(self.eta, "eta").within(0, most, f"0 <= eta{text}", "[")
         sigma = Parameter(self.sigma, "sigma").within(0, 1, "0 <= sigma <= 1", "[]")
-        epsilon = None if self.epsilon is None else Parameter(self.epsilon, "epsilon")
-        if epsilon and epsilon.constant:
-            epsilon.warn(f"{epsilon.constant:g} for every k", "Σ epsilon < ∞, as for 1/k²")
+        epsilon = None if self.epsilon is None else Parameter(self.epsilon, "epsilon").summable()
         before = x if self.previous is None else view.take(self.previous, "previous")
         dual_before = view.dual
         x = yield x

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hilbert._support.arguments import Array
+from hilbert._support.arguments import EPS, Array
 from hilbert.numerics.evidence import Cut, cut_at
 from hilbert.numerics.penalty import Point
 from hilbert.numerics.stack import affordable, stack_for
@@ -84,7 +84,8 @@ class Bundle:
         root = np.sqrt(np.where(values > 1e-15 * count, values, 0.0))[:, None] * vectors.T
         weights, _ = least_distance(root, excess)
         summary = self._summary(weights, excess)
-        if not summary.excess >= 0.999 * excess.max() * summary.length:
+        rounding = 16 * EPS * self._space._norm(x) * weights.sum()
+        if not summary.excess >= max(0.999 * excess.max() * summary.length, rounding):
             summary = self._summary(np.eye(count)[np.argmax(excess)], excess)
         self._clock += 1
         self._used[:count][summary.weights > 0] = self._clock
@@ -105,6 +106,8 @@ def cuts_at(point: Point, most: int) -> list[Depth]:
     for pull in sorted(point.pulls, key=lambda pull: -pull.energy)[:most]:
         cut = cut_at(pull.spring.piece, pull.y, pull.stretch, pull.stretch)
         normal = cut.piece.pulled_back(cut.normal)
-        length = (cut.piece.operator.domain if cut.piece.operator else cut.piece.space)._norm(normal)
+        length = (cut.piece.operator.domain if cut.piece.operator else cut.piece.space)._norm(
+            normal
+        )
         found.append(Depth(2 * pull.energy / length if length else math.inf, normal, cut))
     return sorted(found, key=lambda each: -each.depth)

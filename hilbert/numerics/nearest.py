@@ -26,7 +26,7 @@ def approach(
     find = minimise_penalty if is_smooth(pieces) else project_on_cuts
     search, enough = find(space, pieces, anchor, settings), -1.0
     try:
-        while (progress := next(search)).residual > enough or progress.evidence:
+        while (progress := next(search)).residual > enough:
             enough = enough if enough >= 0 else max(settings.tol, 1e-10 * progress.residual)
             yield progress._replace(is_final=False)
     except StopIteration as end:

@@ -122,7 +122,9 @@ class SimultaneousCQ(Named):
 
     step: Step = None
     sweep: Sweeps = Sequential()
-    _reference = "Byrne and Moudafi (2017); Dong, He and Zhao (2015); Zhao and He (2017)"
+    _reference = (
+        "Byrne and Moudafi (2017); Dong, He and Zhao (2015); Zhao and He (2017); Anh and Ha (2021)"
+    )
     _variants = (
         {"step": LopezStep()},
         {"step": DongStep()},

@@ -5,6 +5,7 @@ The problem is x ∈ ⋂ Fix Uᵢ with Ax ∈ ⋂ Fix Tⱼ. A minus subscript ma
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +15,15 @@ from hilbert.algorithms.rules import Step, ZhaoHeStep
 from hilbert.algorithms.steps import PrimalDual, ProjectedGradient, SweepStep
 from hilbert.algorithms.sweeps import Cyclic, Parallel, checked_weights
 from hilbert.algorithms.wrappers import Chain, Halpern, Haugazeau, Inertial, Mann
+
+
+def _weight(value: Varying, name: str) -> Parameter:
+    return Parameter(value, name, is_positive=True, most=1.0)
+
+
+def _without_inertia() -> list[Method]:
+    """The steps that σ = 0 leaves, with λ < 1 and with λ = 1."""
+    return [PrimalDual(sweep=Cyclic()), ProjectedGradient(ZhaoHeStep(), Cyclic())]
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,9 +38,7 @@ class _CyclicPrimalDual(Named):
     def _step(self) -> Method:
         # [k] = k mod p + 1 with k from 1, so the rotation starts at the second operator.
         U, T = (
-            Cyclic(
-                first=1, relax=None if value is None else Parameter(value, name, is_positive=True)
-            )
+            Cyclic(first=1, relax=None if value is None else _weight(value, name))
             for name, value in [("alpha", self.alpha), ("beta", self.beta)]
         )
         return PrimalDual(ZhaoHeStep(self.rho), U, self.lam, self.omega, image_sweep=T)
@@ -57,6 +65,10 @@ class InertialPrimalDual(_CyclicPrimalDual):
     def _composition(self) -> Method:
         return Inertial(self._step(), self.eta, self.epsilon, self.sigma, self.previous)
 
+    @classmethod
+    def _covered(cls) -> Iterator[Method]:
+        return iter([cls(), *_without_inertia()])
+
 
 @dataclass(frozen=True, repr=False)
 class HybridPrimalDual(_CyclicPrimalDual):
@@ -76,6 +88,10 @@ class HybridPrimalDual(_CyclicPrimalDual):
 
     def _composition(self) -> Method:
         return Inertial(Haugazeau(self._step()), Parameter(self.a, "a"), None, 1, self.previous)
+
+    @classmethod
+    def _covered(cls) -> Iterator[Method]:
+        return iter([cls(), *map(Haugazeau, _without_inertia())])
 
 
 @dataclass(frozen=True, repr=False)
