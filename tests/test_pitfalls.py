@@ -258,3 +258,28 @@ def test_pickling():
     copy = pickle.loads(pickle.dumps(sine))
     assert copy.space.norm(copy) == pytest.approx(math.sqrt(math.pi), rel=1e-14)
     assert (copy + sine)(1.0) == pytest.approx(2 * math.sin(1))
+
+
+def test_a_level_set_with_no_interior():
+    u, v = sympy.symbols("u v")
+    assert_allclose(hb.LevelSet(R2, u**2 + v**2).project([3, 2]), 0, atol=1e-10)
+
+
+def test_a_level_set_that_is_steep_at_the_point():
+    u, v = sympy.symbols("u v")
+    # The nearest point of v = exp(u) to (100, 0) has u + exp(2u) = 100.
+    root = float(sympy.nsolve(u + sympy.exp(2 * u) - 100, 2))
+    assert_allclose(hb.LevelSet(R2, sympy.exp(u) - v).project([100, 0]), [root, math.exp(root)])
+
+
+def test_an_ellipsoid_keeps_a_very_long_axis():
+    assert_allclose(hb.Ellipsoid(R2, 0, np.diag([1e8, 1e-8]), 1).project([0, 3e8]), [0, 1e8])
+
+
+def test_nearest_by_cuts_under_a_badly_scaled_equality():
+    C = [hb.Ball(R2, [-3, -3], 4.5), hb.HalfSpace(R2, [1, 1], 1)]
+    operators, anchor = [[[4000, 0], [-1000, 0]], [[4, -3], [0, 2]]], ([3, 5], [-4, 7])
+    result = hb.nearest(hb.SplitEquality(operators, [C[0].projection.relax(1.5), C[1]]), anchor)
+    by_multipliers = hb.nearest(hb.SplitEquality(operators, C), anchor)
+    assert result.status == by_multipliers.status == "solved"
+    assert_allclose(np.hstack(list(result.x)), np.hstack(list(by_multipliers.x)), atol=1e-4)

@@ -1,5 +1,6 @@
 """One of every space, linear operator and set, for the contract suite."""
 
+import warnings
 from functools import cache
 
 import numpy as np
@@ -84,10 +85,12 @@ def operators():
             found[f"sparse, {name}"] = hb.Matrix(scipy.sparse.coo_array(M.T), WEIGHTED, H)
             found[f"scipy, {name}"] = hb.Matrix(scipy.sparse.linalg.aslinearoperator(M), H)
         if name in INTERVALS:
-            found[f"integral, {name}"] = hb.IntegralOperator(_kernel, H, GAUSS)
             found[f"volterra, {name}"] = hb.Volterra(H)
-            found[f"convolution, {name}"] = hb.Convolution(np.exp, H)
-            found[f"periodic convolution, {name}"] = hb.Convolution(np.exp, H, periodic=True)
+            with warnings.catch_warnings():  # the contracts hold on unresolved kernels too
+                warnings.simplefilter("ignore", hb.AccuracyWarning)
+                found[f"integral, {name}"] = hb.IntegralOperator(_kernel, H, GAUSS)
+                found[f"convolution, {name}"] = hb.Convolution(np.exp, H)
+                found[f"periodic convolution, {name}"] = hb.Convolution(np.exp, H, periodic=True)
     symbolic, sobolev, sequences = (SPACES[name] for name in ("symbolic", "sobolev", "sequences"))
     M = rng.standard_normal((3, 3))
     return found | {

@@ -18,7 +18,7 @@ from hilbert.algorithms.messages import message_for
 from hilbert.algorithms.result import Applications, Log, Result, State, Status
 from hilbert.algorithms.views import View, view_of
 from hilbert.algorithms.watch import CONSTRAINT, FORWARD
-from hilbert.numerics.evidence import recentred
+from hilbert.numerics.evidence import has_true_adjoints, recentred
 from hilbert.problems import Problem
 from hilbert.spaces.base import Element
 
@@ -182,7 +182,12 @@ class Run:
                 residual = self._afresh(x)
         if evidence and status in (Status.stalled, Status.max_iter, Status.max_time):
             evidence = recentred(view.problem.space, evidence, x)
-            status = Status.infeasible if evidence.radius > 0 and residual > view.tol else status
+            if not has_true_adjoints(evidence):
+                view.notes.append("an adjoint fails ⟨Ax, y⟩ = ⟨x, A*y⟩; run hb.check on it")
+            elif evidence.radius > 0 and residual > view.tol:
+                status = Status.infeasible
+                if not all(piece.is_projection for piece in view.pieces()):
+                    view.notes.append("this trusts each rho and convexity; hb.check tests them")
         evidence = evidence if status == Status.infeasible else None
         is_default = view.progress is not None
         message = message_for(status, residual, view.tol, self._detail, evidence, is_default)

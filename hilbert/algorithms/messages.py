@@ -30,6 +30,11 @@ def message_for(
             return f"{evidence}; x {stage}; loosen one of them, or see result.evidence"
         case Status.stopped:
             return f"your stop rule was met, and {state}; {resume}"
+        case Status.stalled if residual <= tol:
+            return (
+                f"x is a solution, as {state}, but rounding hides whether it is the nearest to "
+                f"within tol = {tol:g}; try a larger tol, which is absolute"
+            )
         case Status.stalled:
             remedy = (
                 "rounding, or a conflict too slight to show; try a larger tol, or rescale the data"

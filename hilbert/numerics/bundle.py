@@ -39,11 +39,12 @@ class Summary(NamedTuple):
 class Bundle:
     """Half-spaces ⟨n, q⟩ ≤ offset with unit normals. The longest unused one makes room.
 
-    A new one also replaces one whose cosine with it is within ``resolution`` of 1.
+    A new one also replaces one that is all but parallel to it, unless ``is_solvable`` says that the
+    half-spaces are known to meet. Then the aim is an exact projection, not evidence.
     """
 
-    def __init__(self, space: HilbertSpace, capacity: int, resolution: float = 1e-6) -> None:
-        self._resolution = resolution
+    def __init__(self, space: HilbertSpace, capacity: int, *, is_solvable: bool = False) -> None:
+        self._is_solvable = is_solvable
         self._space, self.capacity = space, affordable(space, capacity, min(capacity, 8), 2e7)
         self._normals = stack_for(space, self.capacity)
         self._gram = np.zeros((self.capacity, self.capacity))
@@ -56,7 +57,7 @@ class Bundle:
         unit = (1 / length) * normal
         cosines = self._normals.inners(unit, count)
         slot = count if count < self.capacity else int(np.argmin(self._used))
-        if count and cosines.max() > 1 - self._resolution:
+        if count and cosines.max() > 1 - (0.0 if self._is_solvable else 1e-6):
             slot = int(np.argmax(cosines))
         self._sources[slot : slot + 1] = [source and source.times(1 / length)]
         self._normals.put(slot, unit)
@@ -81,7 +82,10 @@ class Bundle:
         count = len(self._sources)
         excess = self._normals.inners(x, count) - self._offsets[:count]
         values, vectors = np.linalg.eigh(self._gram[:count, :count])
-        root = np.sqrt(np.where(values > 1e-15 * count, values, 0.0))[:, None] * vectors.T
+        # The cuts of an equality face each other. A floor keeps rounding from making them disjoint.
+        noise = 1e-15 * count
+        values = np.where(values > noise, values, noise * self._is_solvable)
+        root = np.sqrt(values)[:, None] * vectors.T
         weights, _ = least_distance(root, excess)
         summary = self._summary(weights, excess)
         rounding = 16 * EPS * self._space._norm(x) * weights.sum()
@@ -101,7 +105,7 @@ class Bundle:
 
 
 def cuts_at(point: Point, most: int) -> list[Depth]:
-    """The cuts of the ``most`` largest violations, deepest first; one that no x meets is infinite."""
+    """The cuts of the ``most`` largest violations, deepest first; an empty one has depth ∞."""
     found = []
     for pull in sorted(point.pulls, key=lambda pull: -pull.energy)[:most]:
         cut = cut_at(pull.spring.piece, pull.y, pull.stretch, pull.stretch)

@@ -113,10 +113,11 @@ def nearest_by_cuts(
     So no solution is nearer than x, and x is optimal as soon as it is feasible. Since that pins x
     down only to the square root of the residual, it goes on for a while, until x stays put.
     """
-    penalty, bundle = Penalty(space, pieces), Bundle(space, 2 * settings.memory, resolution=0.0)
+    penalty, bundle = Penalty(space, pieces), Bundle(space, 2 * settings.memory, is_solvable=True)
     x, steps, deadline = anchor, 0, math.inf
     point, residual = _at(penalty, x)
-    while True:
+    bound, lowest, idle = 0.0, math.inf, 0
+    while idle < _FIRST_PROBE // 2:
         distance, cuts = space._norm(x - anchor), cuts_at(point, max(1, bundle.capacity // 3))
         sound = [each for each in cuts if _can_steer(each, distance, settings.tol)]
         if not sound:
@@ -124,7 +125,7 @@ def nearest_by_cuts(
         bundle.add_cuts(sound)
         summary, previous = bundle.summary(anchor), x
         if summary.length <= STATIONARY * summary.weights.sum():
-            return None
+            break
         x, steps = summary.project(anchor), steps + 1
         move = space._norm(x - previous)
         if np.count_nonzero(summary.weights) > bundle.capacity // 2:
@@ -134,9 +135,12 @@ def nearest_by_cuts(
         yield Progress(x, residual, move <= 0.1 * settings.tol or steps >= deadline)
         if move == 0:
             break
+        distance = space._norm(x - anchor)
+        idle = 0 if distance > bound * (1 + 1e-13) or residual < 0.9 * lowest else idle + 1
+        bound, lowest = max(bound, distance), min(lowest, residual)
     # What violation is left is too slight to steer by; short steps from x remove it.
     yield Progress(x, residual)
-    bound = space._norm(x - anchor)
+    bound = max(bound, space._norm(x - anchor))
     for progress in islice(project_on_cuts(space, pieces, x, settings), _FIRST_PROBE):
         yield Progress(*progress[:2], space._norm(progress.x - anchor) <= bound + settings.tol)
     return None

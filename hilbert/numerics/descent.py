@@ -6,6 +6,7 @@ import math
 from typing import NamedTuple
 
 from hilbert._support.arguments import EPS
+from hilbert._support.errors import NonFiniteError
 from hilbert.numerics.bfgs import InverseHessian
 from hilbert.numerics.newton import Newton
 from hilbert.numerics.penalty import Penalty, Point
@@ -85,6 +86,15 @@ class _Trial(NamedTuple):
     point: Point
 
 
+def _tried(penalty: Penalty, start: Point, direction: list[Element], t: float) -> _Trial:
+    images = [y + t * d for y, d in zip(start.images, direction, strict=True)]
+    try:
+        point = penalty.at_images(images)
+    except (NonFiniteError, OverflowError):  # the step overshot the range of a user's function
+        return _Trial(t, math.inf, Point(images, [], math.inf))
+    return _Trial(t, penalty.slope(point, direction), point)
+
+
 def _line_search(penalty: Penalty, start: Point, direction: list[Element]) -> tuple[float, Point]:
     """A step that meets the strong Wolfe conditions, by a search on the increasing slope.
 
@@ -95,8 +105,8 @@ def _line_search(penalty: Penalty, start: Point, direction: list[Element]) -> tu
         return 0.0, start
     low, high, t = _Trial(0.0, first, start), None, 1.0
     for trial in range(_MOST_TRIALS):
-        point = penalty.at_images([y + t * d for y, d in zip(start.images, direction, strict=True)])
-        new = _Trial(t, penalty.slope(point, direction), point)
+        new = _tried(penalty, start, direction, t)
+        point = new.point
         descends = new.slope <= 0 or point.value <= start.value * (1 + 8 * EPS) + 1e-4 * t * first
         if abs(new.slope) <= -_FLAT_ENOUGH * first and descends:
             return t, point

@@ -32,7 +32,7 @@ class Evidence:
     ``offset`` $\beta_j$, and says $\langle y_j,L_jq\rangle\le\beta_j$. Their sum is $\langle
     g,q\rangle\le\beta$, with $g=\sum_jL_j^*y_j$. If ``is_proof``, $g=0$ and $\beta<0$. Otherwise it
     shows only that no solution lies within ``radius`` of ``center``. ``conflict`` names the
-    constraints that take part.
+    constraints that take part. It rests on what your own functions claim: convexity, or a $\rho$.
     """
 
     is_proof: bool
@@ -43,6 +43,8 @@ class Evidence:
 
     def verify(self) -> bool:
         """Add up the inequalities afresh, and say whether they show what is claimed."""
+        if not has_true_adjoints(self):
+            return False
         excess, slope = _summed(self.inequalities, self.center)
         size = sum(_size(each.operator, each.normal, self.center) for each in self.inequalities)
         if self.is_proof:
@@ -89,6 +91,17 @@ def _summed(inequalities: Sequence[Inequality], center: Element) -> tuple[float,
     total = space._combine([1.0] * len(terms), terms)
     excess = space._inner(total, center) - sum(each.offset for each in inequalities)
     return excess, space._norm(total)
+
+
+def has_true_adjoints(evidence: Evidence) -> bool:
+    """Whether ⟨y, Lq⟩ = ⟨L*y, q⟩ at two points q, since the inequalities are added through L*."""
+    for _, L, normal, _ in evidence.inequalities:
+        back, H, K = L._apply_adjoint(normal), L.domain, L.codomain
+        allowed = 1e-5 * _size(L, normal, evidence.center)
+        for q in (back, evidence.center):
+            if abs(K._inner(normal, L._apply(q)) - H._inner(back, q)) > allowed * H._norm(q):
+                return False
+    return True
 
 
 def _size(L: LinearOperator, normal: Element, x: Element) -> float:

@@ -17,16 +17,16 @@ _PATIENCE = 8  # updates of the multipliers without progress
 
 
 def augmented_lagrangian(
-    space: HilbertSpace, pieces: Sequence[Piece], anchor: Element, settings: Settings
+    space: HilbertSpace, pieces: Sequence[Piece], anchor: Element, x: Element, settings: Settings
 ) -> Iterator[Progress]:
-    """Minimise ½‖x − anchor‖² over the solutions, with L-BFGS inside.
+    """Minimise ½‖x − anchor‖² over the solutions, with L-BFGS inside, starting at x.
 
     The objective's weight, the tether, is the reciprocal of the usual penalty parameter.
     """
     penalty = Penalty(space, pieces, anchor)
-    penalty.balance(anchor)
+    penalty.balance(x)
     penalty.tether = _FIRST_TETHER
-    descent = start_descent(penalty, anchor, settings, reweigh=True)
+    descent = start_descent(penalty, x, settings, reweigh=True)
     judge, last, idle = _Judge(descent, settings.tol), math.inf, 0
     while idle < _PATIENCE:
         change = yield from _minimise(descent, judge, 1000 if is_smooth(pieces) else 30)

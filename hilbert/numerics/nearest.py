@@ -25,6 +25,7 @@ def approach(
     """First any solution, to learn whether there is one; then the nearest."""
     find = minimise_penalty if is_smooth(pieces) else project_on_cuts
     search, enough = find(space, pieces, anchor, settings), -1.0
+    progress = Progress(anchor, math.inf)
     try:
         while (progress := next(search)).residual > enough:
             enough = enough if enough >= 0 else max(settings.tol, 1e-10 * progress.residual)
@@ -33,7 +34,9 @@ def approach(
         if end.value:
             return end.value  # type: ignore[no-any-return]
     if has_multipliers(pieces):
-        yield from augmented_lagrangian(space, pieces, anchor, settings)
+        # A level set's function may be far steeper at the anchor than near the set.
+        start = anchor if is_smooth(pieces) else progress.x
+        yield from augmented_lagrangian(space, pieces, anchor, start, settings)
     if not is_smooth(pieces):  # a level set with a kink defeats the multipliers, but not the cuts
         yield from nearest_by_cuts(space, pieces, anchor, settings)
     return None

@@ -97,11 +97,12 @@ class FunctionSpring(Spring):
         return pull.stretch
 
     def move_shift(self, pull: Pull | None, factor: float) -> None:
-        if pull is None:
+        excess = self._excess(pull)
+        if pull is None or excess == 0:
             self.shift = None
             return
         # The multiplier is shift / slope. The slope follows the gradient as x nears the set.
-        excess, force = self._excess(pull), self.piece.space._norm(pull.force)
+        force = self.piece.space._norm(pull.force)
         growth = force / (self.weight * excess)
         self.shift, self.slope = factor * excess * growth, self.slope * growth
 

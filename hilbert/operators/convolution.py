@@ -10,7 +10,13 @@ import numpy as np
 from hilbert._support.arguments import Array, real_array, require_finite, show
 from hilbert._support.memory import require_memory
 from hilbert.operators import explicit
-from hilbert.operators.integral import IntegralOperator, interval_grid_of, without_dust
+from hilbert.operators.integral import (
+    IntegralOperator,
+    check_kernel,
+    function_space,
+    interval_grid_of,
+    without_dust,
+)
 from hilbert.operators.linear import LinearOperator
 from hilbert.operators.matrix import CoordinateOperator
 from hilbert.spaces.base import HilbertSpace
@@ -45,6 +51,7 @@ def Convolution(kernel: Any, H: HilbertSpace, *, periodic: bool = False) -> Line
         lags = (lags + length / 2) % length - length / 2 if periodic else lags
         return require_finite_samples(sample(function, [lags], "kernel"), [lags], "kernel")
 
+    check_kernel(lambda s, t: at(s - t), function_space(H, "H"), [grid.nodes])
     step = (grid.nodes[-1] - grid.nodes[0]) / max(n - 1, 1)
     if np.allclose(np.diff(grid.nodes), step, rtol=1e-9, atol=0):
         return _FourierConvolution(H, (n,), at(step * np.arange(1 - n, n)), grid.weights, False)

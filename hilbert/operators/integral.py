@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from hilbert._support.arguments import Array, real_array, show
+from hilbert._support.errors import AccuracyWarning, warn
 from hilbert._support.memory import require_memory
 from hilbert.operators import explicit
 from hilbert.operators.linear import LinearOperator
@@ -18,6 +20,8 @@ from hilbert.spaces.grids import IntervalGrid
 from hilbert.spaces.l2 import FunctionSpace
 from hilbert.spaces.sampling import as_callable, require_finite_samples, sample
 from hilbert.spaces.symbolic import SymbolicL2
+
+_UNRESOLVED_KERNEL = 0.1
 
 
 def function_space(H: Any, name: str) -> FunctionSpace:
@@ -66,7 +70,25 @@ def IntegralOperator(
     if values.shape not in (shape, ()):
         raise ValueError(f"kernel has shape {values.shape}; give a function, or shape {shape}")
     values = require_finite_samples(np.broadcast_to(values, shape), points, "kernel")
+    if function:
+        check_kernel(function, function_space(domain, "domain"), target.points)
     return Matrix(without_dust(values * source.weights), domain, codomain)
+
+
+def check_kernel(kernel: Callable[..., Any], H: FunctionSpace, targets: Sequence[Array]) -> None:
+    """Warn if H misses much of k(s, ·) for a central s. A Green's function's kink passes."""
+    s = [axis[len(axis) // 2] for axis in targets]
+
+    def row(*t: Any) -> Any:
+        return sample(kernel, [np.full(np.shape(t[0]), value) for value in s] + list(t), "kernel")
+
+    error = H._interpolation_error(row, row(*H._grid.points))
+    if error > _UNRESOLVED_KERNEL:
+        warn(
+            f"{H!r} does not resolve the kernel: between the nodes, the interpolant of k(s, ·) is "
+            f"off by {error:.1e} of its norm; use more nodes",
+            AccuracyWarning,
+        )
 
 
 def without_dust(matrix: Array) -> Array:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from hilbert._support.arguments import is_sympy, real_number, show
 from hilbert.numerics.pieces import Piece
 from hilbert.operators.nonlinear import QuasiNonexpansive
@@ -12,6 +14,12 @@ from hilbert.sets.base import Condition
 from hilbert.sets.composite import CompositeSet
 from hilbert.sets.gradients import Differentiated
 from hilbert.spaces.base import Element, HilbertSpace, Map, UserMap
+
+
+def _level(value: Any, name: str) -> float:
+    if isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} is {value}, not a number; for g(x) <= c, return g(x) - c")
+    return real_number(value, name)
 
 
 class LevelSet(CompositeSet):
@@ -43,7 +51,7 @@ class LevelSet(CompositeSet):
                 f"subgradient is None, but f ({show(f)}) cannot be differentiated; pass "
                 "subgradient=..., or write f as a SymPy expression"
             )
-        self._f = UserMap(f, "f", real_number)
+        self._f = UserMap(f, "f", _level)
         self._subgradient = UserMap(subgradient, "subgradient", H._take)
         self._parts = SubgradientProjection(H, self._f, self._subgradient)
 

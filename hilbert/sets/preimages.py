@@ -45,9 +45,9 @@ class _Preimage(BuiltinSet):
         return x if correction is None else x - H._unflatten(metric.unwhiten(correction))
 
 
-def _singular(matrix: Array) -> tuple[Array, Array, Array]:
+def _singular(matrix: Array, negligible: float = EPS) -> tuple[Array, Array, Array]:
     left, values, right = np.linalg.svd(matrix, full_matrices=False)
-    kept = values > EPS * max(matrix.shape) * values[0]
+    kept = values > negligible * max(matrix.shape) * values[0]
     return left[:, kept], values[kept], right[kept]
 
 
@@ -99,7 +99,8 @@ class Ellipsoid(_Preimage):
         super().__init__(operator, Ball(operator.codomain, operator._apply(self._center), radius))
 
     def _factorise(self, matrix: Array) -> None:
-        _, self._values, self._basis = _singular(matrix)
+        # A tiny singular value is just a long axis; only for a flat set is the rank a decision.
+        _, self._values, self._basis = _singular(matrix, 1e-100 if self._radius else EPS)
         self._origin = _orthonormal(self.space, self._center)
 
     def _correction(self, v: Array) -> Array | None:

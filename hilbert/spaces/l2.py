@@ -101,19 +101,22 @@ class FunctionSpace(BuiltinSpace):
     def _value_shapes(self) -> list[tuple[int, ...]]:
         return [self._grid.weights.squeeze().shape]
 
-    def _check_resolved(self, function: Callable[..., Any], values: Array) -> None:
+    def _interpolation_error(self, function: Callable[..., Any], values: Array) -> float:
+        """How far the interpolant of these values is from the function, relative to its norm."""
         points, weights = self._grid.probes()
         try:
             exact = sample(function, points, "the function")
         except (TypeError, ValueError):
-            return  # defined at the nodes only, which is all that is needed
+            return 0.0  # defined at the nodes only, which is all that is needed
         size = max(np.abs(exact).max(), np.abs(values).max())
         if not 0 < size < math.inf:
-            return
+            return 0.0
         miss = weights @ ((self._grid.evaluate(values / size, points) - exact / size) ** 2)
         power = self._grid.weights @ (values / size) ** 2 * weights.sum() / self._grid.weights.sum()
-        error = math.sqrt(miss / max(power, weights @ (exact / size) ** 2))
-        if error > _UNRESOLVED:
+        return math.sqrt(miss / max(power, weights @ (exact / size) ** 2))
+
+    def _check_resolved(self, function: Callable[..., Any], values: Array) -> None:
+        if (error := self._interpolation_error(function, values)) > _UNRESOLVED:
             warn(
                 f"{self!r} does not resolve the function {show(function)}: between the nodes its "
                 f"interpolant is off by {error:.1e} of its norm; {self._remedy()}",

@@ -132,6 +132,8 @@ class SymbolicL2(BuiltinSpace):
         if not all(map(math.isfinite, data._terms.values())):
             raise NonFiniteError(f"{data!r} has a coefficient that is not finite; replace it")
         for term in data._terms:
+            if (term, term) not in self._gram and not term.is_real:
+                self._require_real(term)
             self._entry(term, term)  # refuses what is not square integrable
         return SymbolicFunction(self, dict(data._terms))
 
@@ -143,6 +145,14 @@ class SymbolicL2(BuiltinSpace):
         shape = np.polynomial.Polynomial(rng.standard_normal(4), [middle - half, middle + half])
         powers = enumerate(real_array(shape.convert().coef, "the coefficients").tolist())
         return SymbolicFunction(self, {sympy.S.One * self.t**power: c for power, c in powers})
+
+    def _require_real(self, term: Any) -> None:
+        """A root or logarithm may be complex although its square has a real integral."""
+        a, b = float(self.a), float(self.b)
+        for share in (1e-9, *np.arange(1, 20) / (20 + 1 / math.pi), 1 - 1e-9):
+            value = term.evalf(subs={self.t: a + share * (b - a)}, chop=True)
+            if value.is_real is False and value.is_finite:
+                raise refuse_complex(f"the function {term} at t = {a + share * (b - a):.3g}")
 
     def _expression(self, data: Any) -> Any:
         import sympy

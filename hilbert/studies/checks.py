@@ -63,7 +63,7 @@ class Report:
 def check(obj: Any, *, fixed_points: Any = None, trials: int = 200, seed: int = 0) -> Report:
     """Search for a counterexample to what ``obj`` claims. Finding none is not a proof.
 
-    For a space, the axioms of an inner product; for a linear operator, linearity and the adjoint;
+    For a space, the axioms of an inner product; for a linear operator, linearity, adjoint and norm;
     for a set, idempotence, the projection inequality, and a level set's subgradient; for a
     nonlinear operator, its ``rho``, against ``fixed_points`` or computed ones. Each claim gets
     ``trials`` random points with norms from 1e-10 to 1e10, and the worst are then refined.
@@ -172,6 +172,18 @@ def _linear_claims(A: LinearOperator, hunter: Hunter) -> Iterator[Claim]:
         "With weights the adjoint is not the transpose; hb.Matrix(M, domain, codomain) derives it."
     )
     yield Claim("adjoint", "⟨Ax, y⟩ = ⟨x, A*y⟩", [H, K], adjoint, hint)
+
+    def bounded(x: Element) -> Sides:
+        length = K._norm(A._apply(x))
+        return Sides(length, A.norm() * H._norm(x), 1e3 * length, {"x": x})  # four digits will do
+
+    def power_step(x: Element) -> Iterator[tuple[Element]]:
+        y = A._apply_adjoint(A._apply(x))
+        yield ((H._norm(x) / (H._norm(y) or 1.0)) * y,)
+
+    if A._norm_value is not None:
+        hint = "Leave out norm, and it is estimated."
+        yield Claim("norm", "‖Ax‖ ≤ ‖A‖‖x‖", [H], bounded, hint, power_step)
 
 
 def _set_claims(C: ConvexSet, hunter: Hunter) -> Iterator[Claim]:

@@ -32,7 +32,7 @@ def fixed_points_of(T: Demicontractive, given: Any, hunter: Hunter) -> list[Anch
             if error > 1e-6 * max(H._norm(q), 1e-6):
                 raise ValueError(
                     f"fixed_points[{i}] = {show(q)} is not fixed: T moves it by {error:.3g}; "
-                    "correct it, or leave out fixed_points to have them computed"
+                    "correct it (one point q is given as [q]), or leave out fixed_points"
                 )
             anchors.append(Anchor(q, 1e-3 * H._norm(q) + 10 * math.sqrt(error * H._norm(q))))
         return anchors

@@ -17,6 +17,8 @@ from hilbert.studies.escaping import plot_label
 from hilbert.studies.tables import Tabular
 
 _SHRUNK = 0.25
+_STILL_FALLING = 0.93  # as k doubles: a little slower than k^(−1/10)
+_NEGLIGIBLE = 1e-4  # a plateau this low may be the error of the given limit
 _SHOWN_ROWS = 8
 
 
@@ -25,7 +27,8 @@ class WeakStrong(Tabular):
 
     ``k`` are the steps, ``norms`` holds ‖xₖ − x*‖, and ``pairings`` maps each test's name to
     ⟨xₖ − x*, φ⟩. ``suggests`` is ``"strong"``, ``"weak"`` or ``"neither"``, by whether the norms,
-    or only the pairings, stay below a quarter of their peak over the last quarter of the steps.
+    or only the pairings, stay below a quarter of their peak over the last quarter of the steps
+    and have not levelled off.
     """
 
     def __init__(self, k: list[int], norms: Array, pairings: dict[str, Array]) -> None:
@@ -34,7 +37,9 @@ class WeakStrong(Tabular):
 
         def shrinks(values: Array) -> bool:
             sizes = np.abs(values)
-            return bool(sizes[3 * len(sizes) // 4 :].max() <= max(_SHRUNK * sizes.max(), noise))
+            peak, middle, late = (sizes[n * len(sizes) // 8 :].max() for n in (0, 3, 6))
+            is_falling = late <= max(_STILL_FALLING * middle, _NEGLIGIBLE * peak)
+            return bool(late <= noise or (late <= _SHRUNK * peak and is_falling))
 
         is_weak = all(map(shrinks, pairings.values()))
         self.suggests = "strong" if shrinks(norms) else "weak" if is_weak else "neither"
