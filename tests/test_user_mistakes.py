@@ -53,3 +53,9 @@ def test_a_kernel_narrower_than_the_grid_warns():
 def test_a_plateau_is_not_convergence():
     points = [[0.01 + 1 / k, 0] for k in range(1, 2000)]
     assert hb.weak_strong(R2, points, 0, [[1, 1]]).suggests == "neither"
+
+
+def test_an_unbounded_diagonal_has_no_norm():
+    with pytest.raises(ValueError, match="unbounded"):
+        hb.Multiplication(hb.Sequences(), lambda i: i).norm()
+    assert hb.Multiplication(hb.Sequences(), lambda i: i / (i + 1)).norm() == pytest.approx(1)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -64,13 +65,17 @@ class _Diagonal(BuiltinOperator):
         if self._function is None:
             return float(np.abs(self._known).max(initial=0.0))
         near = np.arange(1000)
-        largest = float(np.abs(self._entries(near)).max())
-        for scale in 10 ** np.arange(3, 16):
-            try:
-                largest = max(largest, float(np.abs(self._entries(scale + near * 9)).max()))
-            except ValueError:
-                break  # formulas such as 1 / 2**i overflow long after they have stopped mattering
-        return largest
+        peaks = [float(np.abs(self._entries(near)).max())]
+        # Formulas such as 1 / 2**i overflow long after they have stopped mattering.
+        with suppress(ValueError):
+            for scale in 10 ** np.arange(3, 16):
+                peaks.append(float(np.abs(self._entries(scale + near * 9)).max()))
+        if len(peaks) > 1 and peaks[-1] > 1.05 * max(peaks[:-1]):
+            raise ValueError(
+                f"factor still grows where it is {peaks[-1]:.3g}, so the operator is unbounded "
+                "and has no norm; give a bounded function of the index"
+            )
+        return max(peaks)
 
 
 class _SymbolicMultiplication(BuiltinOperator):
