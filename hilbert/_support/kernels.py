@@ -14,22 +14,35 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # Sums may be reordered, for SIMD; NaN and infinity keep their meaning.
 _OPTIONS: Any = {"nogil": True, "cache": True, "fastmath": {"reassoc", "contract"}}
+_ONE, _TWO, _THREE, _FOUR = map(np.uint64, (1, 2, 3, 4))  # an int would make an index signed
 
 
 def _compiled(function: F) -> F:
     return cast(F, numba.njit(**_OPTIONS)(function))
 
 
-@_compiled
+def _compiled_as_written(function: F) -> F:
+    return cast(F, numba.njit(**_OPTIONS | {"fastmath": {"contract"}})(function))
+
+
+@_compiled_as_written
 def csr_times(
     starts: Any, columns: Any, data: Array, x: Array, out: Array, lo: int, hi: int
 ) -> None:
     """out[lo:hi] = (Mx)[lo:hi]."""
     for row in range(lo, hi):
-        total = 0.0
-        for at in range(starts[row], starts[row + 1]):
-            total += data[at] * x[columns[at]]
-        out[row] = total
+        # Four separate sums keep the adder busy, and beat the gather instructions of SIMD.
+        a = b = c = d = 0.0
+        at, end = starts[row], starts[row + 1]
+        while at + _FOUR <= end:
+            a += data[at] * x[columns[at]]
+            b += data[at + _ONE] * x[columns[at + _ONE]]
+            c += data[at + _TWO] * x[columns[at + _TWO]]
+            d += data[at + _THREE] * x[columns[at + _THREE]]
+            at += _FOUR
+        for rest in range(at, end):
+            a += data[rest] * x[columns[rest]]
+        out[row] = (a + b) + (c + d)
 
 
 @_compiled
