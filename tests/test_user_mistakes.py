@@ -59,3 +59,9 @@ def test_an_unbounded_diagonal_has_no_norm():
     with pytest.raises(ValueError, match="unbounded"):
         hb.Multiplication(hb.Sequences(), lambda i: i).norm()
     assert hb.Multiplication(hb.Sequences(), lambda i: i / (i + 1)).norm() == pytest.approx(1)
+
+
+def test_a_false_rho_does_not_send_x_away():
+    expanding = hb.quasi_nonexpansive(R2, lambda x: 2 * x - 1)
+    problem = hb.FixedPoint([expanding, hb.Box(R2, 0, 5)])
+    assert hb.solve(problem, [3, 3]).residual <= problem.residual([3, 3])

@@ -111,12 +111,16 @@ def least_violation(
     descent = start_descent(Penalty(space, pieces), evidence.center, settings, reweigh=False)
     if descent.newton and was_factorised:
         descent.newton.series = 1
-    idle = 0
+    idle, best = 0, descent.point
     for _ in range(_LEAST_VIOLATION_ROUNDS):
         before = descent.point.value
         yield from _round(descent, settings.tol, evidence)
+        best = descent.point if descent.point.value < best.value else best
         if (idle := 0 if descent.point.value < before * (1 - 1e-12) else idle + 1) == 2:
             break
+    if descent.point.value > best.value * (1 + 1e-6):  # an operator's pull need not be a gradient
+        descent.move_to(best.x)
+        yield Progress(best.x, descent.penalty.residual(descent.point), evidence=evidence)
     # Evidence from the minimiser itself involves only the constraints that truly conflict.
     fresh = proof_at(descent)
     if not fresh and not evidence.is_proof and descent.point.pulls:
