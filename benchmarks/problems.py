@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import gzip
 import tempfile
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -39,10 +39,10 @@ class Shape:
         levels = (np.cumsum(np.sort(sizes)[::-1]) - self.second) / np.arange(1, len(v) + 1)
         return np.sign(v) * np.maximum(sizes - levels.max(), 0)
 
-    def times(self, factor: Any) -> Shape:
-        """The set in coordinates multiplied by ``factor``; a radius follows only a number."""
-        keeps_radius = self.kind != "box" and np.ndim(factor) > 0
-        return Shape(self.kind, self.first * factor, self.second * (1 if keeps_radius else factor))
+    def times(self, factors: np.ndarray) -> Shape:
+        """The set in orthonormal coordinates, where a radius stays as it is."""
+        second = self.second * factors if self.kind == "box" else self.second
+        return Shape(self.kind, self.first * factors, second)
 
     def to_hilbert(self, H: hb.HilbertSpace) -> hb.ConvexSet:
         if self.kind == "l1":
@@ -84,10 +84,6 @@ class Instance:
         return float(
             np.max([np.linalg.norm(x - self.C.project(x)), np.linalg.norm(y - self.Q.project(y))])
         )
-
-    def scaled(self, of_x: float, of_image: float) -> Instance:
-        A = self.A * (of_image / of_x)
-        return replace(self, A=A, C=self.C.times(of_x), Q=self.Q.times(of_image))
 
 
 def sparse_recovery(m: int, n: int, spikes: int, seed: int) -> Instance:

@@ -19,6 +19,7 @@ from hilbert.algorithms.result import Applications, Log, Result, State, Status
 from hilbert.algorithms.views import View, view_of
 from hilbert.algorithms.watch import CONSTRAINT, FORWARD
 from hilbert.numerics.evidence import has_true_adjoints, recentred
+from hilbert.numerics.pieces import is_smooth
 from hilbert.problems import Problem
 from hilbert.spaces.base import Element
 
@@ -186,7 +187,7 @@ class Run:
                 view.notes.append("an adjoint fails ⟨Ax, y⟩ = ⟨x, A*y⟩; run hb.check on it")
             elif evidence.radius > 0 and residual > view.tol:
                 status = Status.infeasible
-                if not all(piece.is_projection for piece in view.pieces()):
+                if not is_smooth(view.pieces()):
                     view.notes.append("this trusts each rho and convexity; hb.check tests them")
         evidence = evidence if status == Status.infeasible else None
         is_default = view.progress is not None

@@ -7,6 +7,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -83,6 +84,7 @@ class Parameter:
         rest = 1 - self.constant if self.constant is not None else lambda k: 1 - self(k)
         return Parameter(rest, f"1 - {self.name}", most=1.0)
 
+    @cached_property
     def peak(self) -> float:
         """The largest value, as far as a few samples show."""
         values = [self.at(1)]

@@ -116,7 +116,7 @@ class _Members:
             self._view.notes += [note] * (note not in self._view.notes)
         if relax is None:
             return Swept(T.rho, T.apply, T.displacement)
-        lam, peak = self._checked(relax, T.rho, label), relax.peak()
+        lam, peak = self._checked(relax, T.rho, label), relax.peak
         rho = relaxed_rho(T.rho, peak) if peak > 0 else T.rho
         if relax.constant == 1:
             return Swept(rho, T.apply, T.displacement)
@@ -154,10 +154,10 @@ def _chain(members: Sequence[Swept]) -> Swept:
 def _mean(
     H: HilbertSpace, members: Sequence[Swept], weights: Callable[[int], list[float]]
 ) -> Swept:
-    rhos = [S.rho for S in members]
-    rho = min(rhos) if isinstance(weights, UserFunction) else averaged_rho(rhos, weights(1))
     if len(members) == 1:
         return members[0]
+    rhos = [S.rho for S in members]
+    rho = min(rhos) if isinstance(weights, UserFunction) else averaged_rho(rhos, weights(1))
     return Swept(
         rho,
         lambda k, u, x: H._combine(weights(k), [S.apply(k, u, x) for S in members]),

@@ -65,6 +65,16 @@ class Bundle:
         self._gram[slot, :count] = self._gram[:count, slot] = self._normals.inners(unit, count)
         self._offsets[slot], self._used[slot] = offset / length, self._clock + 0.5
 
+    def candidates(self, point: Point) -> list[Depth]:
+        """The cuts of the largest violations, deepest first; an empty one has depth ∞."""
+        found, most = [], max(1, self.capacity // 3)
+        for pull in sorted(point.pulls, key=lambda pull: -pull.energy)[:most]:
+            cut = cut_at(pull.spring.piece, pull.y, pull.stretch, pull.stretch)
+            normal = cut.piece.pulled_back(cut.normal)
+            length = self._space._norm(normal)
+            found.append(Depth(2 * pull.energy / length if length else math.inf, normal, cut))
+        return sorted(found, key=lambda each: -each.depth)
+
     def add_cuts(self, cuts: Sequence[Depth]) -> None:
         for _, normal, cut in cuts:
             self.add(normal, cut.offset, cut)
@@ -102,16 +112,3 @@ class Bundle:
     def cuts(self, weights: Array) -> list[Cut]:
         pairs = zip(self._sources, weights.tolist(), strict=True)
         return [cut.times(weight) for cut, weight in pairs if cut and weight > 0]
-
-
-def cuts_at(point: Point, most: int) -> list[Depth]:
-    """The cuts of the ``most`` largest violations, deepest first; an empty one has depth ∞."""
-    found = []
-    for pull in sorted(point.pulls, key=lambda pull: -pull.energy)[:most]:
-        cut = cut_at(pull.spring.piece, pull.y, pull.stretch, pull.stretch)
-        normal = cut.piece.pulled_back(cut.normal)
-        length = (cut.piece.operator.domain if cut.piece.operator else cut.piece.space)._norm(
-            normal
-        )
-        found.append(Depth(2 * pull.energy / length if length else math.inf, normal, cut))
-    return sorted(found, key=lambda each: -each.depth)

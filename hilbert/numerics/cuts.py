@@ -9,7 +9,7 @@ from itertools import islice
 import numpy as np
 
 from hilbert._support.arguments import EPS
-from hilbert.numerics.bundle import Bundle, Depth, cuts_at
+from hilbert.numerics.bundle import Bundle, Depth
 from hilbert.numerics.evidence import proof
 from hilbert.numerics.feasibility import (
     FAR,
@@ -46,7 +46,7 @@ def project_on_cuts(
         if not point.pulls:
             yield Progress(x, residual)
             return None
-        deepest, *others = cuts_at(point, max(1, bundle.capacity // 3))
+        deepest, *others = bundle.candidates(point)
         if deepest.depth == math.inf:
             evidence = far_evidence(space, [deepest.cut], x)
             break
@@ -116,9 +116,9 @@ def nearest_by_cuts(
     penalty, bundle = Penalty(space, pieces), Bundle(space, 2 * settings.memory, is_solvable=True)
     x, steps, deadline = anchor, 0, math.inf
     point, residual = _at(penalty, x)
-    bound, lowest, idle = 0.0, math.inf, 0
+    distance, bound, lowest, idle = 0.0, 0.0, math.inf, 0
     while idle < _FIRST_PROBE // 2:
-        distance, cuts = space._norm(x - anchor), cuts_at(point, max(1, bundle.capacity // 3))
+        cuts = bundle.candidates(point)
         sound = [each for each in cuts if _can_steer(each, distance, settings.tol)]
         if not sound:
             break
@@ -140,7 +140,6 @@ def nearest_by_cuts(
         bound, lowest = max(bound, distance), min(lowest, residual)
     # What violation is left is too slight to steer by; short steps from x remove it.
     yield Progress(x, residual)
-    bound = max(bound, space._norm(x - anchor))
     for progress in islice(project_on_cuts(space, pieces, x, settings), _FIRST_PROBE):
         yield Progress(*progress[:2], space._norm(progress.x - anchor) <= bound + settings.tol)
     return None

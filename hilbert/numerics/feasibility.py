@@ -122,12 +122,10 @@ def least_violation(
         descent.move_to(best.x)
         yield Progress(best.x, descent.penalty.residual(descent.point), evidence=evidence)
     # Evidence from the minimiser itself involves only the constraints that truly conflict.
-    fresh = proof_at(descent)
-    if not fresh and not evidence.is_proof and descent.point.pulls:
+    if fresh := proof_at(descent):
+        return fresh
+    if not evidence.is_proof and descent.point.pulls:
         fresh = radius_evidence(space, _cuts(descent), descent.point.x)
-        fresh = (
-            fresh
-            if fresh.radius > 1e-3 * evidence.radius + FAR * space._norm(fresh.center)
-            else None
-        )
-    return fresh or recentred(space, evidence, descent.point.x)
+        if fresh.radius > 1e-3 * evidence.radius + FAR * space._norm(fresh.center):
+            return fresh
+    return recentred(space, evidence, descent.point.x)

@@ -16,7 +16,7 @@ from hilbert.sets.composite import CompositeSet
 from hilbert.sets.level_set import LevelSet
 from hilbert.spaces.base import Element, HilbertSpace
 from hilbert.studies.fixed_points import Anchor, fixed_points_of, power_moves
-from hilbert.studies.hunting import Hunter
+from hilbert.studies.hunting import Hunter, raw_norm
 
 _ROUNDING = 1e-7  # a violation counts from this share of the size of its terms
 
@@ -124,9 +124,7 @@ def _claims(obj: Any, fixed_points: Any, hunter: Hunter) -> Iterator[Claim]:
 
 def _space_claims(H: HilbertSpace) -> Iterator[Claim]:
     inner, hint = H._inner, "Look at the space's inner(x, y), and at its elements' arithmetic."
-
-    def length(x: Element) -> float:
-        return math.sqrt(abs(inner(x, x)))
+    length = partial(raw_norm, H)
 
     def symmetry(x: Element, y: Element) -> Sides:
         return Sides(inner(x, y), inner(y, x), length(x) * length(y), {"x": x, "y": y})

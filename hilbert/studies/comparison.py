@@ -115,7 +115,7 @@ def compare(
         "stop": stop,
         "record": record,
     }
-    checked_options(tol, max_iter, max_time, stop, record, None, progress)
+    checked_options(**options, callback=None, progress=progress)
     if executor is not None and not hasattr(executor, "submit"):
         raise TypeError(f"executor must be an Executor or a Dask client, got {show(executor)}")
     labelled = _labelled(methods)

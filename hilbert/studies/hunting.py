@@ -17,6 +17,11 @@ _DECADES = 6
 _CLIMBS = 3
 
 
+def raw_norm(H: HilbertSpace, x: Element) -> float:
+    """A length for x even if the inner product itself is what is wrong."""
+    return math.sqrt(abs(H._inner(x, x)))
+
+
 @dataclass(frozen=True)
 class Hunter:
     trials: int
@@ -29,7 +34,7 @@ class Hunter:
 
     def draw(self, H: HilbertSpace, length: float) -> Element:
         x = H._take(H.random(self.rng), "the value of random(rng)")
-        size = math.sqrt(abs(H._inner(x, x)))  # the inner product itself may be what is wrong
+        size = raw_norm(H, x)
         return (length / size if 0 < size < math.inf else length) * x
 
     def maximise(
@@ -56,7 +61,7 @@ class Hunter:
             for i in range(len(found)):
                 for step in range(self.trials // 2):
                     value, points = found[i]
-                    is_guided = guide and step % 3 == 0 and value > -math.inf
+                    is_guided = step % 3 == 0 and value > -math.inf
                     moves = guide(*points) if guide and is_guided else [self._near(spaces, points)]
                     found[i] = max([found[i], *map(scored, moves)], key=lambda pair: pair[0])
         return max(found, key=lambda pair: pair[0])
@@ -69,7 +74,7 @@ class Hunter:
 
     def _near(self, spaces: Sequence[HilbertSpace], points: Sequence[Element]) -> list[Element]:
         moved, i = list(points), int(self.rng.integers(len(points)))
-        size = math.sqrt(abs(spaces[i]._inner(moved[i], moved[i])))
+        size = raw_norm(spaces[i], moved[i])
         factor = 2 ** self.rng.uniform(-1, 1)
         if self.rng.random() < 0.3 and 1e-12 < factor * size < 1e12:
             moved[i] = factor * moved[i]

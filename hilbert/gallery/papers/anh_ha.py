@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
-from itertools import islice, pairwise
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -71,7 +71,7 @@ def run_table(number: int) -> tuple[Array, list[float]]:
     states = list(
         islice(hb.iterate(problem, alg.StringAveraging(_SWEEPS[number][1], rho, 1), _START), 500)
     )
-    pairs = [list(pairwise(states))[k - 2] for k in _STEPS]
+    pairs = [states[k - 2 : k] for k in _STEPS]
     norm = np.linalg.norm
     errors = [[norm(new.x[i] - old.x[i]) / norm(old.x[i]) for i in (0, 1)] for old, new in pairs]
     return np.array(errors), [new.residual for _, new in pairs]
