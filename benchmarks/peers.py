@@ -92,6 +92,7 @@ class _Finished(Exception):
 
 def rehearsed(method: Callable[..., np.ndarray], problem: Instance, limit: float) -> Solver | None:
     """The method with as many steps as it needs; None if they take over ``limit`` seconds."""
+    method(problem, 1)  # its import must not count against the limit
     steps, spent, is_solved, resumed = 0, 0.0, False, time.perf_counter()
 
     def watch(x: np.ndarray) -> None:
