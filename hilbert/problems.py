@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from itertools import combinations
@@ -74,7 +75,8 @@ class Problem(PicklesFunctions, ABC):
             return self._residual(x)
 
     def _residual(self, x: Element) -> float:
-        return float(np.max(self._violations(x)))  # unlike max, this keeps NaN
+        violations = self._violations(x)
+        return math.nan if any(map(math.isnan, violations)) else float(max(violations))
 
     @abstractmethod
     def _violations(self, x: Element) -> list[float]: ...

@@ -100,7 +100,7 @@ def real_vector(data: Any, name: str, *, infinite: bool = False) -> Array:
 
 
 def real_number(value: Any, name: str, *, infinite: bool = False) -> float:
-    if isinstance(value, float) and math.isfinite(value):
+    if (isinstance(value, float) or type(value) is int) and abs(value) <= sys.float_info.max:
         return float(value)
     array = real_array(value, name)
     if array.size != 1:
@@ -123,6 +123,8 @@ def positive(value: Any, name: str) -> float:
 
 
 def whole_number(value: Any, name: str, minimum: int | None = 1) -> int:
+    if type(value) is int and minimum is not None and minimum <= value < 2**53:
+        return value
     number = real_number(value, name)
     if isinstance(value, bool) or not number.is_integer():
         raise ValueError(f"{name} must be a whole number, got {show(value)}")

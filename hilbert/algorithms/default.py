@@ -56,7 +56,7 @@ class _InnerSolver(Named):
 
 
 def _has_projections_only(problem: Problem) -> bool:
-    return all(is_smooth(constraints.pieces()) for constraints in problem._lists)
+    return all(C.together.is_projection or is_smooth(C.pieces()) for C in problem._lists)
 
 
 @dataclass(frozen=True, repr=False)
@@ -115,8 +115,11 @@ class _Nearest(_InnerSolver):
         return approach(view.space, view.pieces(), x, Settings(view.tol))
 
 
+_FOR_PROJECTIONS, _FOR_OPERATORS = QuasiNewton(factorise=True), Cuts()
+
+
 def default_method(problem: Problem) -> Method:
-    return QuasiNewton(factorise=True) if _has_projections_only(problem) else Cuts()
+    return _FOR_PROJECTIONS if _has_projections_only(problem) else _FOR_OPERATORS
 
 
 def nearest_method(problem: Problem) -> Method:

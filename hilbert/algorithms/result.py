@@ -119,8 +119,10 @@ class Log:
 
     def history(self, last: int) -> History:
         """The rows up to update ``last``."""
-        table = self._table()
-        k, residual, time, applications = table[table[:, 0] <= last].T.copy()
+        rows = self.rows
+        while rows and rows[-4] > last:
+            del rows[-4:]
+        k, residual, time, applications = self._table().T.copy()
         columns = [k.astype(int), residual, time - time[:1], applications.astype(int)]
         extras = {}
         for name, values in self._recorded.items():

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from hilbert.algorithms.coupling import Coupling
@@ -86,7 +85,7 @@ class View(ABC):
 
     def pieces(self) -> list[Piece]:
         pieces = self._pieces()
-        return [replace(p, T=counted(p.T, self.counts, CONSTRAINT)) for p in pieces]
+        return [p._replace(T=counted(p.T, self.counts, CONSTRAINT)) for p in pieces]
 
     @abstractmethod
     def _pieces(self) -> list[Piece]: ...
@@ -180,7 +179,7 @@ class EqualityView(View):
                 [piece.after(component) for piece in block.constraints.pieces()] if block else []
             )
         equality = Point(self.A.codomain, self.A.codomain.zero())._piece("the equality")
-        return [*pieces, replace(equality, operator=self.A, size_of=self.A.violation)]
+        return [*pieces, equality._replace(operator=self.A, size_of=self.A.violation)]
 
     def norm_squared(self, *, exact: bool) -> tuple[float, str]:
         formula = "(‖A‖² + ‖B‖²)" if len(self.operators) == 2 else "(2 max ‖Aᵢ‖²)"

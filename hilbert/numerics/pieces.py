@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Generator, Sequence
-from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from hilbert._support.arguments import Array
@@ -18,8 +17,7 @@ if TYPE_CHECKING:
 Curvature: TypeAlias = tuple["float | Array", "Element | None"]
 
 
-@dataclass(frozen=True)
-class Piece:
+class Piece(NamedTuple):
     """The condition that ``operator`` (None for the identity) maps x to a fixed point of ``T``."""
 
     label: str
@@ -36,16 +34,17 @@ class Piece:
     support: Callable[[Element], float] | None = None
     curvature: Callable[[Element, Element], Curvature] | None = None  # of y and Ty
     function: tuple[Callable[[Element], float], Map] | None = None  # f and ∂f, for f(y) ≤ 0
+    ball: tuple[Element, float] | None = None  # a centre and radius, if that is the whole condition
 
     def after(self, A: LinearOperator | None) -> Piece:
         """The same condition on Ax."""
         if A is None or isinstance(A, Identity):
             return self
-        return replace(self, operator=A if self.operator is None else self.operator @ A)
+        return self._replace(operator=A if self.operator is None else self.operator @ A)
 
     def rescaled(self, factor: float) -> Piece:
         """The same condition, with its violation multiplied by ``factor``."""
-        return replace(self, size_of=lambda displacement: factor * self.violation(displacement))
+        return self._replace(size_of=lambda d: factor * self.violation(d), ball=None)
 
     @property
     def block(self) -> int | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -112,12 +113,12 @@ def _dense_matrix(M: Any) -> Array:
     matrix = real_array(M, "M", copy=False)
     if matrix.ndim not in (1, 2):
         raise ValueError(f"M must have rows and columns, got shape {matrix.shape}")
-    matrix = np.atleast_2d(matrix)
+    matrix = matrix if matrix.ndim == 2 else matrix[None]
     if matrix.size <= _COPIED_UP_TO or not matrix.flags.forc:
         return require_finite(matrix.copy(), "M")
-    with np.errstate(all="ignore"):
-        sums = matrix.dot(np.ones(matrix.shape[1]))  # far quicker than isfinite on every entry
-    return matrix if np.isfinite(sums).all() else require_finite(matrix, "M")
+    # One pass in BLAS is far quicker than isfinite on every entry; overflow only costs a second.
+    flat = matrix.ravel("K")
+    return matrix if math.isfinite(np.vdot(flat, flat)) else require_finite(matrix, "M")
 
 
 def _sparse_matrix(M: Any) -> Any:

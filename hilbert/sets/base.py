@@ -65,13 +65,13 @@ class ConvexSet(PicklesFunctions, ABC):
         return Projection(self)
 
     def _piece(self, label: str) -> Piece:
-        """The set for the inner solvers, with whatever optional capabilities it has."""
+        """The set for the inner solvers."""
+        return self._piece_with(label)
+
+    def _piece_with(self, label: str, **capabilities: Any) -> Piece:
+        support, curvature = getattr(self, "_support", None), getattr(self, "_curvature", None)
         return Piece(
-            label,
-            self.space,
-            self._project,
-            support=getattr(self, "_support", None),
-            curvature=getattr(self, "_curvature", None),
+            label, self.space, self._project, support=support, curvature=curvature, **capabilities
         )
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -141,8 +140,8 @@ class ProductSet(BuiltinSet):
             pairs = zip(factors, normal, strict=True)
             return [piece.label for piece, part in pairs if piece.space._norm(part) > 0]
 
-        return replace(
-            super()._piece(label),
+        return self._piece_with(
+            label,
             is_separable=all(piece.is_separable for piece in factors),
             has_faces=any(piece.has_faces for piece in factors),
             slack=slack if len(slacks) == len(factors) else None,

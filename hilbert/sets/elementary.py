@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -36,10 +35,10 @@ class Point(BuiltinSet):
         return self.space._inner(v, self._p)
 
     def _piece(self, label: str) -> Piece:
-        metric, piece = self.space._metric, super()._piece(label)
+        metric = self.space._metric
         if metric is None or metric.root is not None:
-            return piece
-        return replace(piece, is_separable=True, slack=lambda y: np.zeros(metric.size))
+            return self._piece_with(label)
+        return self._piece_with(label, is_separable=True, slack=lambda y: np.zeros(metric.size))
 
 
 class Ball(BuiltinSet):
@@ -55,7 +54,8 @@ class Ball(BuiltinSet):
         self._radius = real_number(radius, "radius")
         if self._radius < 0:
             raise ValueError(f"radius is {self._radius:g}, so the ball is empty; use 0 or more")
-        self._scale = H.norm(self._center)
+        with np.errstate(all="ignore"):
+            self._scale = H._norm(self._center)
 
     def _project(self, x: Element) -> Element:
         offset = x - self._center if self._scale else x
@@ -73,6 +73,9 @@ class Ball(BuiltinSet):
         distance = self.space._norm(offset)
         share = self._radius / distance
         return 1 - share, (math.sqrt(share) / distance) * offset
+
+    def _piece(self, label: str) -> Piece:
+        return self._piece_with(label, ball=(self._center, self._radius))
 
 
 def element_or_zero(H: HilbertSpace, data: Any, name: str) -> Element:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import copy
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from itertools import groupby
 from typing import Any
@@ -89,10 +88,10 @@ class Members(Family):
                 pieces += [p for i in indices for p in self._members[i].pieces(f"{label}[{i}]")]
                 continue
             (piece,) = run.pieces(f"{label}[{indices[0]}:{indices[-1] + 1}]")
-            pieces.append(replace(piece, culprits=partial(_named, label + "[{}]", indices[0])))
+            pieces.append(piece._replace(culprits=partial(_named, label + "[{}]", indices[0])))
             if isinstance(run, Balls):  # one that never pulls, so that a proof can lean on it
                 i = indices[int(np.argmin(run._radii))]
-                pieces += [replace(p, T=_unmoved) for p in self._members[i].pieces(f"{label}[{i}]")]
+                pieces += [p._replace(T=_unmoved) for p in self._members[i].pieces(f"{label}[{i}]")]
         return pieces
 
 
@@ -164,7 +163,7 @@ class Slabs(Family):
     def pieces(self, label: str) -> list[Piece]:
         box = Box(self._levels.codomain, self._lower, self._upper)._piece(label)
         culprits = partial(_named, label + " row {}", 0)
-        return [replace(box, operator=self._levels, size_of=_largest_entry, culprits=culprits)]
+        return [box._replace(operator=self._levels, size_of=_largest_entry, culprits=culprits)]
 
 
 class Balls(Family):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -32,7 +31,7 @@ class _PointwiseSet(BuiltinSet):
             self._rounding = 1e-10
 
     def _piece(self, label: str) -> Piece:
-        return replace(super()._piece(label), has_faces=True)
+        return self._piece_with(label, has_faces=True)
 
     def _covector(self, v: Element) -> Array:
         return self._metric.lower(self.space._flatten(v))
@@ -91,11 +90,13 @@ class Box(_PointwiseSet):
     def _piece(self, label: str) -> Piece:
         if not self._is_diagonal or self.space._metric is None:
             return super()._piece(label)
-        return replace(super()._piece(label), is_separable=True, slack=self._slack)
+        return self._piece_with(label, has_faces=True, is_separable=True, slack=self._slack)
 
 
 class _MassSet(_PointwiseSet):
     """A set that bounds Σ mᵢ|xᵢ|, where m is 1, or the quadrature weights."""
+
+    _counts: Array = np.empty(0)  # 1, 2, 3, …
 
     def __init__(self, H: HilbertSpace, total: Any, name: str) -> None:
         super().__init__(H)
@@ -111,14 +112,22 @@ class _MassSet(_PointwiseSet):
         if not self._is_diagonal:
             require_memory(2 * metric.size**2, f"{type(self).__name__} in {H!r}", "use fewer nodes")
 
+    def _threshold(self, levels: Array) -> float:
+        """The θ with Σ (levels − θ)₊ = total. It overwrites ``levels``."""
+        levels.sort()
+        levels[-1] -= self._total
+        if len(self._counts) != len(levels):
+            self._counts = np.arange(1.0, len(levels) + 1)
+        means = np.add.accumulate(levels[::-1])
+        means /= self._counts
+        return float(means[means.argmax()])
+
     def _onto_simplex(self, v: Array) -> Array:
         """(v − θ·rates)₊, with the θ that gives it the right mass; for a diagonal metric."""
         # Measuring from the largest entry keeps a small total accurate beside large entries.
         if self._is_uniform:
             levels = v - v.max()
-            descending = np.sort(levels[levels >= -self._total])[::-1]
-            thresholds = (descending.cumsum() - self._total) / np.arange(1, len(descending) + 1)
-            return np.asarray(np.maximum(levels - thresholds.max(initial=-math.inf), 0.0))
+            return np.asarray(np.maximum(levels - self._threshold(levels.copy()), 0.0))
         levels = v / self._rates
         levels -= levels.max()
         order = np.argsort(-levels)
@@ -153,10 +162,13 @@ class L1Ball(_MassSet):
     def _project(self, x: Element) -> Element:
         v = self.space._flatten(x)
         sizes = np.abs(v)
-        if (sizes.sum() if self._is_uniform else sizes @ self._measure) <= self._total:
+        if (np.add.reduce(sizes) if self._is_uniform else sizes @ self._measure) <= self._total:
             return x
+        # Subtracting θ loses no accuracy unless θ dwarfs what is left.
+        if self._is_uniform and (theta := self._threshold(sizes)) <= self._total:
+            return self.space._unflatten(v - np.minimum(np.maximum(v, -theta), theta))
         if self._is_diagonal:
-            return self.space._unflatten(np.copysign(self._onto_simplex(sizes), v))
+            return self.space._unflatten(np.copysign(self._onto_simplex(np.abs(v)), v))
         return self.space._unflatten(self._onto_hull(v, [1.0, -1.0]))
 
     def _support(self, v: Element) -> float:
