@@ -233,3 +233,13 @@ def test_kinked_level_sets():
 def test_a_translation_is_not_solved_by_running_off_to_where_rounding_hides_it():
     translation = hb.quasi_nonexpansive(R2, lambda x: x + 1)
     assert hb.solve(hb.FixedPoint(translation), max_iter=1000).status == "max_iter"
+
+
+@pytest.mark.parametrize("gain", [1e-6, 1, 1e6])
+def test_steps_pass_through_a_ball_and_do_not_creep_up_to_it(gain):
+    rng = np.random.default_rng(0)
+    A, data = gain * rng.standard_normal((20, 60)), gain * rng.standard_normal(20)
+    Q = hb.Ball(hb.Euclidean(20), data, 0.1 * gain)
+    result = hb.solve(hb.SplitFeasibility(A, hb.Box(hb.Euclidean(60), -1, 1), Q), tol=0)
+    assert result.status == "solved"
+    assert np.linalg.norm(A @ result.x - data) < 0.099 * gain

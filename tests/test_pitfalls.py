@@ -283,3 +283,10 @@ def test_nearest_by_cuts_under_a_badly_scaled_equality():
     by_multipliers = hb.nearest(hb.SplitEquality(operators, C), anchor)
     assert result.status == by_multipliers.status == "solved"
     assert_allclose(np.hstack(list(result.x)), np.hstack(list(by_multipliers.x)), atol=1e-4)
+
+
+@pytest.mark.parametrize("level", [0.25, 1, 2, 2.0**40])
+def test_l1_projection_keeps_a_small_radius_beside_large_entries(level):
+    point = [level + 0.75, -level - 0.25, level / 2]
+    assert_allclose(hb.L1Ball(hb.Euclidean(3), 1).project(point), [0.75, -0.25, 0], atol=1e-15)
+    assert_allclose(hb.L1Ball(R2, 1e-9).project([level, 0]), [1e-9, 0], rtol=1e-15)

@@ -16,14 +16,18 @@ from hilbert.operators import explicit
 
 Solve: TypeAlias = Callable[[Array], Array]
 
-_MOST_ENTRIES = 25_000_000  # in a factor or a product: 200 MB
-_BLAS_FLOP = 0.02
+MOST_ENTRIES = 25_000_000  # in a factor or a product: 200 MB
+BLAS_FLOP = 0.02
 _SPARSE_FLOP = 3.0
-_LIBRARY_CALLS = 150_000.0
+LIBRARY_CALLS = 150_000.0
+_SMALL = 1500  # an order up to which estimating the fill would rival the factorisation
+_FILLS_IN = 0.05  # the density from which a factor is likely to be all but full
 
 
 class Factoriser:
     """A plan for the matrices Bᵢ, whose row weights dᵢ change between factorisations."""
+
+    is_exact = True
 
     def __init__(self, matrices: Sequence[Any], n: int) -> None:
         self._n = n
@@ -40,7 +44,7 @@ class Factoriser:
         self._fill: float | None = None
 
     def _product_cost(self, B: Any) -> float:
-        dense_cost = B.shape[0] * self._n * (self._order * _BLAS_FLOP + 1)
+        dense_cost = B.shape[0] * self._n * (self._order * BLAS_FLOP + 1)
         if not is_sparse(B):
             return float(dense_cost)
         counts = np.bincount(B.indices) if self._is_wide else np.diff(B.indptr)
@@ -53,19 +57,19 @@ class Factoriser:
     def least_cost(self) -> float:
         """A lower bound for ``cost`` that needs no look at the pattern of the product."""
         dense = 0.0 if self._is_sparse else self._dense_cost()
-        return _LIBRARY_CALLS + self._forming + dense
+        return LIBRARY_CALLS + self._forming + dense
 
     def _dense_cost(self) -> float:
-        too_large = self._order**2 > _MOST_ENTRIES
-        return math.inf if too_large else self._order**2 * (self._order * _BLAS_FLOP / 2 + 15)
+        too_large = self._order**2 > MOST_ENTRIES
+        return math.inf if too_large else self._order**2 * (self._order * BLAS_FLOP / 2 + 15)
 
     def cost(self) -> float:
         """The cost of one factorisation; infinite if it would not fit in memory."""
         if self._is_sparse and self._fill is None:
             self._fill = (
-                self._envelope() if self._forming < _SPARSE_FLOP * _MOST_ENTRIES else math.inf
+                self._envelope() if self._forming < _SPARSE_FLOP * MOST_ENTRIES else math.inf
             )
-        if self._is_sparse and self._fill is not None and self._fill <= _MOST_ENTRIES / 2:
+        if self._is_sparse and self._fill is not None and self._fill <= MOST_ENTRIES / 2:
             return (
                 self.least_cost + 1000 * self._order + self._fill * (10 + self._fill / self._order)
             )
@@ -76,8 +80,8 @@ class Factoriser:
         """The fill of a banded ordering, which minimum degree all but always beats."""
         from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-        if self._order <= 1500:
-            return self._order**2 / 20  # cheap at worst, and the first factor corrects the guess
+        if self._order <= _SMALL:
+            return self._order**2 / 20  # the first factor corrects the guess
         pattern = abs(self._stack([None] * len(self._matrices)))
         product = (pattern @ pattern.T if self._is_wide else pattern.T @ pattern).tocsr()
         product = (product + explicit.diagonal(np.ones(self._order))).tocsr()
@@ -88,11 +92,8 @@ class Factoriser:
 
     def factorise(self, e: Array, weights: Sequence[Any]) -> Solve:
         """Each of ``weights`` is a number or one a row. Raises LinAlgError if not definite."""
-        if self._is_wide:  # Woodbury's identity moves the work to the smaller side
-            B = self._stack(weights)
-            C = explicit.scaled(B, columns=e**-0.5)
-            inner = self._decompose(C @ C.T, np.ones(B.shape[0]))
-            return lambda v: np.asarray((v - B.T @ inner(B @ (v / e))) / e)
+        if self._is_wide:
+            return woodbury(e, self._stack(weights), self._decompose)
         total: Any = None
         for i, d in enumerate(weights):
             if np.any(d):
@@ -116,35 +117,47 @@ class Factoriser:
     def _square(self, B: Any) -> Any:
         if self._is_sparse or (is_sparse(B) and B.nnz < 0.03 * B.shape[0] * self._n):
             return B.T @ B
-        chunk = max(1, _MOST_ENTRIES // (4 * self._n))
+        chunk = max(1, MOST_ENTRIES // (4 * self._n))
         parts = (explicit.dense(B[start : start + chunk]) for start in range(0, B.shape[0], chunk))
         return sum(part.T @ part for part in parts)
 
     def _decompose(self, matrix: Any, e: Array) -> Solve:
         if matrix is None or len(e) == 0:
             return lambda v: v / e
+        if is_sparse(matrix) and matrix.nnz > _FILLS_IN * len(e) ** 2 and len(e) <= _SMALL:
+            self._is_sparse = False
         if self._is_sparse and is_sparse(matrix):
             return self._sparse_lu((matrix + explicit.diagonal(e)).tocsc())
-        from scipy.linalg.blas import dtrsv
-
-        matrix = explicit.dense(matrix)
-        matrix[np.diag_indices(len(e))] += e
-        # NumPy's Cholesky, since SciPy's would wake a second pool of BLAS threads.
-        upper = np.linalg.cholesky(matrix).T
-        return lambda v: np.asarray(dtrsv(upper, dtrsv(upper, v, trans=1)))
+        return cholesky(explicit.dense(matrix), e)
 
     def _sparse_lu(self, matrix: Any) -> Solve:
         from scipy.sparse.linalg import splu
 
-        try:
-            factors = splu(
-                matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
-            )
+        options = {"SymmetricMode": True, "DiagPivotThresh": 0.0}
+        try:  # narrow panels suit thin factors, and cost full ones nothing
+            factors = splu(matrix, "MMD_AT_PLUS_A", relax=2, panel_size=2, options=options)
         except RuntimeError as error:
             raise np.linalg.LinAlgError(str(error)) from error
         self._fill = factors.nnz / 2
-        self._is_sparse = self.cost() < self._forming + _LIBRARY_CALLS + self._dense_cost()
+        self._is_sparse = self.cost() < self._forming + LIBRARY_CALLS + self._dense_cost()
         return lambda v: np.asarray(factors.solve(v), dtype=np.float64)
+
+
+def cholesky(matrix: Array, e: Array) -> Solve:
+    """The inverse of ``matrix`` + diag(e). It overwrites ``matrix``."""
+    from scipy.linalg.blas import dtrsv
+
+    matrix.flat[:: len(e) + 1] += e
+    # NumPy's Cholesky, since SciPy's would wake a second pool of BLAS threads.
+    upper = np.linalg.cholesky(matrix).T
+    return lambda v: np.asarray(dtrsv(upper, dtrsv(upper, v, trans=1)))
+
+
+def woodbury(e: Array, B: Any, decompose: Callable[[Any, Array], Solve]) -> Solve:
+    """The inverse of diag(e) + BᵀB, with the work on the short side of a wide B."""
+    C, transposed = explicit.scaled(B, columns=e**-0.5), B.T
+    inner = decompose(C @ C.T, np.ones(B.shape[0]))
+    return lambda v: np.asarray((v - transposed @ inner(B @ (v / e))) / e)
 
 
 def _weighted_rows(B: Any, d: Any) -> Any:

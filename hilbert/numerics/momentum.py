@@ -19,19 +19,21 @@ _Misfit: TypeAlias = Callable[[Element], tuple[Element, float, float]]
 
 def projected_momentum(
     space: HilbertSpace, pieces: Sequence[Piece], x: Element, tol: float
-) -> Generator[Progress, None, Element]:
-    """Inertial steps with restarts, for one set on x and one operator. Returns its best point.
+) -> Generator[Progress, None, tuple[Element, float]]:
+    """Inertial steps with restarts, for one set on x and one operator.
 
     Staying in the set finds the right face of it at once, which a penalty must feel its way to.
     The step doubles until it is too long. The gradient is taken halfway along the inertial move:
     on a quadratic, that is stable for any step below 2/L, where FISTA's limit falls to 4/(3L).
     It needs no theory, since it ends unless the residual falls geometrically.
+
+    Returns its best point, and a guess at the steps still needed.
     """
     own = [piece for piece in pieces if piece.operator is None]
     others = [piece for piece in pieces if piece.operator is not None]
     A = others[0].operator if others else None
     if len(own) != 1 or A is None or any(piece.operator is not A for piece in others):
-        return x
+        return x, 0.0
     project, inner, misfit = own[0].T, space._inner, _misfit(others)
     ahead, halfway, y = x, x, A._apply(x)
     force, value, _ = misfit(y)
@@ -58,7 +60,8 @@ def projected_momentum(
         force, value, _ = misfit(image + share * (image - y))
         halfway = moved + (half := share * velocity)
         x, y, ahead = moved, image, halfway + half
-    return best
+    halvings = math.log2(lowest / max(tol, 1e-9 * lowest)) if 1e-290 < lowest < math.inf else 0.0
+    return best, max(halvings, 0.0) * _PATIENCE / 2  # L-BFGS may well be twice as quick
 
 
 def _misfit(pieces: Sequence[Piece]) -> _Misfit:

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from hilbert._support.arguments import Array, is_sparse
-from hilbert.numerics.factorisation import Factoriser, Solve
+from hilbert.numerics.equilibration import equilibrate
+from hilbert.numerics.factorisation import Solve
 from hilbert.numerics.penalty import Penalty, Point, Spring
 from hilbert.numerics.pieces import is_smooth
+from hilbert.numerics.planner import Planner
 from hilbert.operators import explicit
 from hilbert.spaces.base import Map
 
@@ -19,15 +21,14 @@ _STEPS_TO_SET_UP = 5
 _LEAST_DAMPING, _FIRST_DAMPING, _MOST_DAMPING = 1e-15, 1e-8, 1e-1
 _MOST_RANK_ONES = 30
 _MOST_ROWS = 3  # a column; of the rows that are not violated, only the nearest are kept
-_UNEVEN = 100.0  # the ratio of squared row or column lengths from which rescaling pays
 
 
 class Newton:
     """Supplies the inverse of the damped Hessian, as often as it is worth its cost.
 
-    Nothing is factorised until the steps so far have cost as much as a factorisation, and likewise
-    for each later one; so an easy problem never pays, and no problem pays more than double. Where
-    no factor fits in memory, the Hessian's diagonal serves.
+    Nothing is factorised until the steps, taken or foreseen, cost as much as a factorisation, and
+    likewise for each later one; so an easy problem never pays. Where neither a factor nor a sketch
+    is to be had, the Hessian's diagonal serves.
     """
 
     def __init__(self, penalty: Penalty, reweigh: bool) -> None:
@@ -35,10 +36,11 @@ class Newton:
         self._penalty, self._metric = penalty, penalty.space._metric
         self._reweigh = reweigh
         self._matrices: list[Any] = []
-        self._factoriser: Factoriser | None = None
-        self._steps = 0
+        self._planner: Planner | None = None
+        self.steps = 0.0  # taken, or foreseen
+        self._chosen_at = self._factorised_at = 0.0
         self._step_cost = _STEP_OVERHEAD
-        self._wait = float(_STEPS_TO_SET_UP)
+        self._due = float(_STEPS_TO_SET_UP)
         self._damping = _FIRST_DAMPING
         self._caution = 1e-2
         self.scaling: Array | None = None  # the diagonal metric in which the problem is well scaled
@@ -59,124 +61,101 @@ class Newton:
     @property
     def is_pending(self) -> bool:
         """Whether a rescaling may still come."""
-        return self.scaling is None and self._wait < math.inf
+        return self.scaling is None and self._due < math.inf
 
     def report(self, length: float, *, fresh: bool) -> None:
         """Count a step. The length of one that used a fresh factor adjusts the caution."""
-        self._steps += 1
+        self.steps += 1
         if fresh and not self.is_diagonal:
             self._damping = max(0.2 * self._damping, _LEAST_DAMPING)
             factor = 0.25 if length > 0.7 else 4.0 if length < 0.2 else 1.0
             self._caution = min(max(factor * self._caution, 1e-12), 1.0)
 
     def expire(self) -> None:
-        if self._wait < math.inf and (self.scaling is None or not self.is_diagonal):
-            self._steps = max(self._steps, math.ceil(self._wait))
+        if self._due < math.inf and (self.scaling is None or not self.is_diagonal):
+            self._due = self.steps
 
     def is_due(self) -> bool:
-        return self._steps >= self._wait and (self._factoriser is not None or self._set_up())
+        return self.steps >= self._due and (self._planner is not None or self._set_up())
 
     def _set_up(self) -> bool:
         self._matrices = [None]
         for L in self._penalty.operators:
             self._matrices.append(L._matrix())
             if self._matrices[-1] is None:
-                self._wait = math.inf
+                self._due = math.inf
                 return False
         self._step_cost += sum(
             explicit.entries(M) * (2.0 if is_sparse(M) else 0.4) + 20 * M.shape[0]
             for M in self._matrices[1:]
         )
         # A full Gram matrix is folded into the operator, which leaves plain row weights.
-        self._targets = [self._metric, *(L.codomain._metric for L in self._penalty.operators)]
-        for slot, target in enumerate(self._targets):
-            if target is not None and target.root is not None:
+        targets: list[Any] = [self._metric, *(L.codomain._metric for L in self._penalty.operators)]
+        self._plain = [1.0 if target.weights is None else target.weights for target in targets]
+        for slot, target in enumerate(targets):
+            if target.root is not None:
                 M = self._matrices[slot]
                 self._matrices[slot] = (
                     target.root if M is None else target.whiten(explicit.dense(M))
                 )
         self._slots = [slot for slot, M in enumerate(self._matrices) if M is not None]
-        self._factoriser = Factoriser([self._matrices[s] for s in self._slots], self._metric.size)
+        # A sketch is refactorised at every step, which pays only if the faces are foreseen.
+        pieces = [spring.piece for spring in self._penalty.springs]
+        may_sketch = not any(piece.has_faces and not piece.slack for piece in pieces)
+        matrices = [self._matrices[slot] for slot in self._slots]
+        self._planner = Planner(matrices, self._metric.size, may_sketch and 0 not in self._slots)
         return True
-
-    def _plain_weights(self, slot: int) -> Any:
-        target: Any = self._targets[slot]
-        return 1.0 if target.weights is None else target.weights
 
     def equilibrate(self) -> bool:
         """Once: reweigh the rows and columns of boxes, if their sizes differ much. True if so."""
         if self.scaling is not None:
             return False
-        self.scaling = own = scaling = self._metric.diagonal()
-        springs = self._penalty.springs
-        coupled = [spring for spring in springs if not spring.piece.is_bound]
-        assert self._factoriser is not None
+        assert self._planner is not None
         # A factorisation does not mind the columns' scales, unless a box weighs them.
-        is_needless = not self._has_faces and self._factoriser.least_cost < 20 * self._step_cost
-        if not self._reweigh or self._metric.root is not None or not coupled or is_needless:
-            return False
-        squares = {s.slot: explicit.squared(self._matrices[s.slot]) for s in coupled}
-        weights: dict[Spring, Any] = {}
-        for _ in range(4):
-            columns = np.zeros(len(own))
-            for spring in coupled:
-                plain = self._plain_weights(spring.slot)
-                rows = plain * (squares[spring.slot] @ (1 / scaling))
-                rows[rows == 0] = rows.max() or 1.0
-                weights[spring] = 1 / rows if spring.piece.is_separable else 1 / float(rows.max())
-                columns += squares[spring.slot].T @ np.broadcast_to(
-                    plain * weights[spring], rows.shape
-                )
-            scaling = np.where(columns > 0, columns, scaling)
-        spreads = [np.max(w) / np.min(w) for w in (scaling / own, *weights.values())]
-        if not _UNEVEN < max(spreads) < math.inf:
-            return False
-        stiffness = self._stiffness(weights)  # brought back to 1, so a tether keeps its meaning
-        weights, scaling = {s: w / stiffness for s, w in weights.items()}, scaling / stiffness
-        for spring in springs:
-            if spring.piece.is_bound:
-                ratios = scaling / own
-                ratios = ratios[self._matrices[spring.slot].indices] if spring.slot else ratios
-                weights[spring] = ratios if spring.piece.is_separable else float(np.median(ratios))
-            spring.reweigh(weights[spring])
-        self.scaling, self._is_rescaled = scaling, True
-        return True
-
-    def _stiffness(self, weights: dict[Spring, Any]) -> float:
-        """About ‖Σ L*WL‖, by power steps."""
-        v, size = np.random.default_rng(0).random(self._metric.size), 1.0
-        for _ in range(3):
-            v, total = v / np.linalg.norm(self._metric.whiten(v)), np.zeros(len(v))
-            for spring, weight in weights.items():
-                M = self._matrices[spring.slot]
-                total += M.T @ (weight * self._plain_weights(spring.slot) * (M @ v))
-            v = self._metric.lift(total)
-            size = float(np.linalg.norm(self._metric.whiten(v)))
-        return size if size > 0 else 1.0
+        is_needed = self._has_faces or self._planner.exact.least_cost >= 20 * self._step_cost
+        if self._reweigh and is_needed:
+            springs = self._penalty.springs
+            self.scaling = equilibrate(springs, self._matrices, self._plain, self._metric)
+        self._is_rescaled = self.scaling is not None
+        if self.scaling is None:
+            self.scaling = self._metric.diagonal()
+        return self._is_rescaled
 
     def inverse(self, point: Point) -> Map | None:
         """The next preconditioner, or None to keep the present one."""
-        assert self._factoriser is not None and self.scaling is not None
-        factoriser, scaling = self._factoriser, self.scaling
-        budget = self._steps * self._step_cost / (self.series if self.is_diagonal else 1)
-        cost = factoriser.least_cost if factoriser.least_cost > budget else factoriser.cost()
-        solve = None
-        if cost <= budget or not self.is_diagonal:
-            solve = self._factorised(*self._curvature(point))
-        if solve is not None:
-            wait = factoriser.cost() / self._step_cost * (1 if self._has_faces else 3)
-            # Where a set's curvature is only a guess, L-BFGS needs time to learn the truth.
+        assert self._planner is not None and self.scaling is not None
+        planner, scaling, before = self._planner, self.scaling, self._planner.plan
+        price = planner.upgrade(self.steps * self._step_cost, self.series, self._full_rows, scaling)
+        upgrade_at, plan = 1.01 * price / self._step_cost, planner.plan
+        if plan is not before:
+            self._chosen_at = self._factorised_at = self.steps
+        waited, self._factorised_at = self.steps - self._factorised_at, self.steps
+        solve = plan and self._factorised(*self._curvature(point))
+        if plan and solve:
+            wait = plan.cost() / self._step_cost * (1 if self._has_faces else 3)
+            # Where the curvature is only a guess, L-BFGS needs time to learn the truth.
             pieces = [pull.spring.piece for pull in point.pulls]
             self.is_guess = not all(piece.slack or piece.curvature for piece in pieces)
-            self._wait = max(wait, 50, 1.5 * self._steps) if self.is_guess else wait
-            self._steps, self.is_diagonal = 0, False
+            if self.is_guess:
+                wait = max(wait, 50, 1.5 * waited)
+            elif plan is not planner.exact:
+                wait = max(wait / 2, (self.steps - self._chosen_at) / 10)
+            self._due, self.is_diagonal = min(self.steps + wait, upgrade_at), False
         else:
-            self._wait = self._steps * (cost / budget * 1.01 if cost > budget else 2.0)
+            self._due = self.steps + max(2 * waited, _STEPS_TO_SET_UP) if plan else upgrade_at
             if not self._is_rescaled:
                 return None
             self._is_rescaled, solve = False, lambda v: v / scaling
         space, metric = self._penalty.space, self._metric
         return lambda g: space._unflatten(solve(metric.lower(space._flatten(g))))
+
+    def _full_rows(self) -> list[Any]:
+        """Each matrix's row weights, were all its constraints violated."""
+        springs = self._penalty.springs
+        return [
+            self._plain[slot] * sum(s.weight for s in springs if s.slot == slot)
+            for slot in self._slots
+        ]
 
     def _curvature(self, point: Point) -> tuple[dict[int, Any], list[Array]]:
         """The Hessian: row weights for each slot's matrix, and the covectors of rank-one terms."""
@@ -200,7 +179,7 @@ class Newton:
                 vector = self._penalty.space._flatten(piece.pulled_back(axis))
                 vectors.append(math.sqrt(weight) * self._metric.lower(vector))
             rows[slot] = rows[slot] + weight * bend
-        return {slot: d * self._plain_weights(slot) for slot, d in rows.items()}, vectors
+        return {slot: d * self._plain[slot] for slot, d in rows.items()}, vectors
 
     def _box_curvature(self, spring: Spring, point: Point, tension: float) -> Array:
         """Bounds that are met, but only just, get some curvature too, as a barrier would give them.
@@ -209,7 +188,7 @@ class Newton:
         """
         assert spring.piece.slack is not None
         slack = spring.piece.slack(spring.shifted(point.images[spring.slot]))
-        room = spring.weight * self._plain_weights(spring.slot) * slack**2
+        room = spring.weight * self._plain[spring.slot] * slack**2
         bend = np.where(slack <= 0, 1.0, tension / (tension + room))
         most = _MOST_ROWS * self._metric.size
         if len(bend) > most:
@@ -217,7 +196,7 @@ class Newton:
         return np.asarray(spring.weight * bend)
 
     def _factorised(self, rows: dict[int, Any], vectors: list[Array]) -> Solve | None:
-        assert self._factoriser is not None and self.scaling is not None
+        assert self._planner and self._planner.plan and self.scaling is not None
         direct = rows[0] if self._matrices[0] is None else 0.0
         while self._damping <= _MOST_DAMPING:
             damping = self._damping * (0.0 if self._penalty.tether else 1.0) + _LEAST_DAMPING
@@ -225,7 +204,7 @@ class Newton:
                 rows = {**rows, 0: rows[0] + damping}
             diagonal = direct + (damping if self._matrices[0] is None else 1e-300) * self.scaling
             try:
-                solve = self._factoriser.factorise(diagonal, [rows[slot] for slot in self._slots])
+                solve = self._planner.plan.factorise(diagonal, [rows[slot] for slot in self._slots])
                 return _with_rank_ones(solve, vectors)
             except np.linalg.LinAlgError:
                 self._damping *= 100

@@ -27,10 +27,12 @@ _ESCAPE_STEPS = 30
 def minimise_penalty(
     space: HilbertSpace, pieces: Sequence[Piece], start: Element, settings: Settings
 ) -> Iterates:
-    x = yield from projected_momentum(space, pieces, start, settings.tol)
+    x, foreseen = yield from projected_momentum(space, pieces, start, settings.tol)
     penalty = Penalty(space, pieces)
     penalty.balance(x)
     descent = start_descent(penalty, x, settings, reweigh=True)
+    if descent.newton:
+        descent.newton.steps += foreseen
     while True:
         evidence = yield from descend(descent, settings.tol)
         if (evidence and evidence.is_proof) or not _escapes(descent, start, settings):
