@@ -136,7 +136,7 @@ def _image_and_residual(view: View) -> tuple[LinearOperator, Callable[[Element],
     problem, own = view.problem, view.lists[0].violation
     if not isinstance(problem, SplitFeasibility):
         return Identity(problem.space), own
-    A = CountedOperator(problem.A, view.counts)
+    A = CountedOperator(problem.A, view.counts, view._posed_start)
     apply, of_image = A._apply, view.lists[1].violation
 
     def residual(x: Element) -> float:

@@ -10,7 +10,10 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from hilbert.operators.linear import BuiltinOperator, LinearOperator
+from hilbert.operators.matrix import Matrix
 from hilbert.problems import Constraints
 from hilbert.sets.base import Condition, Projection
 from hilbert.spaces.base import Element, Map
@@ -18,14 +21,16 @@ from hilbert.spaces.base import Element, Map
 FORWARD, ADJOINT, CONSTRAINT = range(3)
 
 
-def remembered(function: Map, counts: list[int] | None = None, kind: int = 0) -> Map:
-    seen = value = None
+def remembered(
+    function: Map, counts: list[int] | None = None, known: tuple[Element, Element] = (None, None)
+) -> Map:
+    seen, value = known
     tally = [0] if counts is None else counts
 
     def call(x: Element) -> Element:
         nonlocal seen, value
         if x is not seen:
-            tally[kind] += 1
+            tally[FORWARD] += 1
             value, seen = function(x), x
         return value
 
@@ -41,10 +46,13 @@ def counted(function: Map, counts: list[int], kind: int) -> Map:
 
 
 class CountedOperator(BuiltinOperator):
-    def __init__(self, A: LinearOperator, counts: list[int]) -> None:
+    def __init__(self, A: LinearOperator, counts: list[int], start: Element = None) -> None:
         self.domain, self.codomain, self.original = A.domain, A.codomain, A
+        # Most runs start at 0, and the product saved shows in a solve of ten steps.
+        is_zero = type(start) is np.ndarray and type(A) is Matrix and not np.count_nonzero(start)
+        known = (start, A.codomain.zero()) if is_zero else (None, None)
         vars(self).update(
-            _apply=remembered(A._apply, counts, FORWARD),
+            _apply=remembered(A._apply, counts, known),
             _apply_adjoint=counted(A._apply_adjoint, counts, ADJOINT),
         )
 

@@ -116,9 +116,9 @@ def _dense_matrix(M: Any) -> Array:
     matrix = matrix if matrix.ndim == 2 else matrix[None]
     if matrix.size <= _COPIED_UP_TO or not matrix.flags.forc:
         return require_finite(matrix.copy(), "M")
-    # One pass in BLAS is far quicker than isfinite on every entry; overflow only costs a second.
-    flat = matrix.ravel("K")
-    return matrix if math.isfinite(np.vdot(flat, flat)) else require_finite(matrix, "M")
+    with np.errstate(all="ignore"):
+        sums = matrix.dot(np.ones(matrix.shape[1]))  # far quicker than isfinite on every entry
+        return matrix if math.isfinite(sums.dot(sums)) else require_finite(matrix, "M")
 
 
 def _sparse_matrix(M: Any) -> Any:

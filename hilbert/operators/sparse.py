@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from hilbert._support.arguments import Array
-from hilbert._support.fast import kernels_for, share_out, thread_count
+from hilbert._support.fast import kernels_for
+from hilbert._support.threads import share_out, thread_count
 
 _LARGE = 200_000  # nonzeros; below this, waking a thread costs more than it saves
 _SECONDS_A_NONZERO = 1e-9
@@ -38,7 +39,7 @@ class SparseProducts:
     def transposed_times(self, v: Array) -> Array:
         kernels, width = self._kernels(), self._matrix.shape[1]
         # Near a solution, few rows of a box are violated.
-        is_mostly_zero = self._is_large and 10 * np.count_nonzero(v) < len(v)
+        is_mostly_zero = self._is_large and 10 * np.count_nonzero(v != 0) < len(v)
         if kernels is None:
             rows = np.flatnonzero(v) if is_mostly_zero else None
             return np.asarray(

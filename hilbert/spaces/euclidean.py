@@ -21,6 +21,10 @@ from hilbert.spaces.arithmetic import SpaceElement
 from hilbert.spaces.base import BuiltinSpace, Element
 from hilbert.spaces.metric import Metric
 
+# From the first size on, NumPy's BLAS wakes its threads for a dot product; up to the second, that
+# gains next to nothing, and they then spin in the way of the sparse products' own.
+_SINGLE_THREADED = range(10_001, 100_000)
+
 
 class Euclidean(BuiltinSpace):
     r"""ℝⁿ, or arrays of any shape, with $\langle x,y\rangle = x^\top W y$.
@@ -47,6 +51,7 @@ class Euclidean(BuiltinSpace):
         else:
             self._gram = Metric(size, root=_cholesky_root(self.weights))
         self._is_plain_vector = self.weights is None and len(self.shape) == 1
+        self._is_plain_dot = self._is_plain_vector and size not in _SINGLE_THREADED
 
     def _checked(self, weights: Any, size: int) -> Array:
         array = require_finite(real_array(weights, "weights"), "weights")
@@ -87,12 +92,13 @@ class Euclidean(BuiltinSpace):
         return array.reshape(self.shape)
 
     def _inner(self, x: Array, y: Array) -> float:
-        if self._is_plain_vector:
+        if self._is_plain_dot:
             return float(x.dot(y))
         gram, u, v = self._gram, x.reshape(-1), y.reshape(-1)
         if gram.root is not None:
             return float(gram.root.dot(u).dot(gram.root.dot(v)))
-        return float(u.dot(v) if gram.weights is None else u.dot(gram.weights * v))
+        v = v if gram.weights is None else gram.weights * v
+        return float(np.einsum("i,i", u, v) if gram.size in _SINGLE_THREADED else u.dot(v))
 
     @property
     def _metric(self) -> Metric:

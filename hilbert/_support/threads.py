@@ -1,0 +1,74 @@
+"""Share compiled loops, which release the GIL, among plain threads.
+
+Numba's own threads spin while idle, which starves the BLAS threads between products, and they do
+not survive a fork.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from functools import cache
+from time import perf_counter
+from typing import Any
+
+_LEAST_GAIN = 1.2
+_LONGEST_REST = 63  # jobs
+
+
+@cache
+def thread_count() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return max(1, min(cores or 1, int(os.environ.get("NUMBA_NUM_THREADS", "8"))))
+
+
+class Crew:
+    """Helper threads, which rest for ever more jobs while they bring no gain.
+
+    They bring none when the other cores are busy, or when a virtual machine's host runs its cores
+    on one. Timing decides only who computes a share, never a result.
+    """
+
+    def __init__(self, helpers: int) -> None:
+        from concurrent.futures import ThreadPoolExecutor
+
+        self._count, self._pool = helpers, ThreadPoolExecutor(max(1, helpers))
+        self._rest = self._left_to_rest = 0
+
+    def run(self, task: Callable[[int], Any], count: int) -> None:
+        if self._left_to_rest > 0 or not self._count:
+            self._left_to_rest -= 1
+            for index in range(count):
+                task(index)
+            return
+        is_gain = self._speed_up(task, count) >= _LEAST_GAIN
+        self._rest = self._rest // 4 if is_gain else min(2 * self._rest + 1, _LONGEST_REST)
+        self._left_to_rest = 0 if is_gain else self._rest
+
+    def _speed_up(self, task: Callable[[int], Any], count: int) -> float:
+        """This thread starts at once; helpers join as they wake."""
+        waiting, times, began = iter(range(count)), [], perf_counter()
+
+        def work() -> None:
+            for index in waiting:
+                start = perf_counter()
+                task(index)
+                times.append(perf_counter() - start)
+
+        helpers = [self._pool.submit(work) for _ in range(self._count)]
+        work()
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()
+        # The quickest share is the least likely to have been interrupted.
+        return count * min(times) / max(perf_counter() - began, 1e-9)
+
+
+@cache
+def _crew(process: int) -> Crew:
+    return Crew(thread_count() - 1)
+
+
+def share_out(task: Callable[[int], Any], count: int) -> None:
+    """Run task(0), …, task(count − 1), which should be about equally long."""
+    _crew(os.getpid()).run(task, count)
