@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 
 import numpy as np
@@ -11,6 +12,7 @@ from numpy.testing import assert_allclose
 
 import hilbert as hb
 from hilbert import algorithms as alg
+from hilbert._support.threads import Crew
 from tests.zoo import FULL, GAUSS, PLAIN, WEIGHTED
 
 
@@ -28,6 +30,25 @@ def test_sparse_products(shape, share):
     A = hb.Matrix(M)
     assert_allclose(A(x), M @ x, rtol=1e-13)
     assert_allclose(A.adjoint(y), M.T @ y, rtol=1e-13)
+
+
+def test_a_product_does_not_depend_on_who_computes_it():
+    rng = np.random.default_rng(0)
+    A = hb.Matrix(scipy.sparse.random_array((3000, 500), density=0.2, rng=rng, format="csr"))
+    y = rng.random(3000)
+    with ThreadPoolExecutor(3) as callers:  # they keep the helpers busy, and so at times resting
+        products = list(callers.map(A.adjoint, [y] * 100))
+    assert len({product.tobytes() for product in products}) == 1
+
+
+@pytest.mark.parametrize("helpers", [0, 1, 3])
+def test_a_crew_does_every_share_once_and_passes_errors_on(helpers):
+    crew, done = Crew(helpers), []
+    for _ in range(70):
+        crew.run(done.append, 8)
+    assert sorted(done) == sorted([*range(8)] * 70)
+    with pytest.raises(ZeroDivisionError):
+        Crew(helpers).run(lambda index: 1 / (index - 5), 8)
 
 
 def last_iterate(constraint, sweep, start):

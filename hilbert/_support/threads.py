@@ -6,13 +6,16 @@ not survive a fork.
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Callable
 from functools import cache
+from queue import SimpleQueue
+from threading import Thread
 from time import perf_counter
 from typing import Any
 
-_LEAST_GAIN = 1.2
+_LEAST_SPEED_UP = 0.9  # below 1, as the estimate errs on the low side
 _LONGEST_REST = 63  # jobs
 
 
@@ -30,9 +33,11 @@ class Crew:
     """
 
     def __init__(self, helpers: int) -> None:
-        from concurrent.futures import ThreadPoolExecutor
-
-        self._count, self._pool = helpers, ThreadPoolExecutor(max(1, helpers))
+        self._count = helpers
+        # Futures would take a tenth of a product's time to hand it over and back.
+        self._jobs: SimpleQueue[Callable[[], None]] = SimpleQueue()
+        for _ in range(helpers):
+            Thread(target=self._serve, name="hilbert helper", daemon=True).start()
         self._rest = self._left_to_rest = 0
 
     def run(self, task: Callable[[int], Any], count: int) -> None:
@@ -41,27 +46,37 @@ class Crew:
             for index in range(count):
                 task(index)
             return
-        is_gain = self._speed_up(task, count) >= _LEAST_GAIN
+        is_gain = self._speed_up(task, count) >= _LEAST_SPEED_UP
         self._rest = self._rest // 4 if is_gain else min(2 * self._rest + 1, _LONGEST_REST)
         self._left_to_rest = 0 if is_gain else self._rest
 
     def _speed_up(self, task: Callable[[int], Any], count: int) -> float:
         """This thread starts at once; helpers join as they wake."""
-        waiting, times, began = iter(range(count)), [], perf_counter()
+        waiting, began = iter(range(count)), perf_counter()
+        outcomes: SimpleQueue[float | Exception] = SimpleQueue()
 
         def work() -> None:
             for index in waiting:
                 start = perf_counter()
-                task(index)
-                times.append(perf_counter() - start)
+                try:
+                    task(index)
+                    outcomes.put(perf_counter() - start)
+                except Exception as error:  # raised below, in the caller's thread
+                    outcomes.put(error)
 
-        helpers = [self._pool.submit(work) for _ in range(self._count)]
+        for _ in range(self._count):
+            self._jobs.put(work)
         work()
-        for helper in helpers:
-            if not helper.cancel():
-                helper.result()
-        # The quickest share is the least likely to have been interrupted.
-        return count * min(times) / max(perf_counter() - began, 1e-9)
+        quickest = math.inf  # the share least likely to have been interrupted
+        for _ in range(count):
+            if isinstance(outcome := outcomes.get(), Exception):
+                raise outcome
+            quickest = min(quickest, outcome)
+        return count * quickest / max(perf_counter() - began, 1e-9)
+
+    def _serve(self) -> None:
+        while True:
+            self._jobs.get()()
 
 
 @cache

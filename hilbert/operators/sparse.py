@@ -38,8 +38,8 @@ class SparseProducts:
 
     def transposed_times(self, v: Array) -> Array:
         kernels, width = self._kernels(), self._matrix.shape[1]
-        # Near a solution, few rows of a box are violated.
-        is_mostly_zero = self._is_large and 10 * np.count_nonzero(v != 0) < len(v)
+        # Near a solution, few rows of a box are violated. A sample tells well enough.
+        is_mostly_zero = self._is_large and 10 * np.count_nonzero(sample := v[::13]) < len(sample)
         if kernels is None:
             rows = np.flatnonzero(v) if is_mostly_zero else None
             return np.asarray(
@@ -48,13 +48,13 @@ class SparseProducts:
         (*parts, shares), v = self._packed, np.ascontiguousarray(v)
         # Each share has its own sum, so the result does not depend on which thread took it.
         if is_mostly_zero or 10 * width * len(shares) > self._matrix.nnz:
-            kernels.csr_transposed_times(*parts, v, product := np.zeros(width), 0, len(v))
+            kernels.csr_transposed_times(*parts, v, product := np.empty(width), 0, len(v))
             return product
-        sums = np.zeros((len(shares), width))
+        sums = np.empty((len(shares), width))
         share_out(
             lambda i: kernels.csr_transposed_times(*parts, v, sums[i], *shares[i]), len(shares)
         )
-        return np.asarray(sums.sum(axis=0))
+        return np.asarray(np.add.reduce(sums))
 
     @cached_property
     def _packed(self) -> tuple[Any, Any, Array, list[tuple[int, int]]]:
