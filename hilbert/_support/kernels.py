@@ -49,25 +49,22 @@ def csr_times(
 def csr_transposed_times(
     starts: Any, columns: Any, data: Array, y: Array, out: Array, lo: int, hi: int
 ) -> None:
-    """out = M[lo:hi]ᵀ y[lo:hi], skipping the rows where y is 0. No row may repeat a column."""
-    total = np.zeros(len(out))  # far from other threads' sums, so the cores share no cache lines
+    """out += M[lo:hi]ᵀ y[lo:hi], skipping the rows where y is 0. No row may repeat a column."""
     for row in range(lo, hi):
         factor, at, end = y[row], starts[row], starts[row + 1]
         if factor == 0.0:
             continue
         while at + _FOUR <= end:  # all four are read before any is written, so none waits
             i, j, k, m = columns[at], columns[at + _ONE], columns[at + _TWO], columns[at + _THREE]
-            total[i], total[j], total[k], total[m] = (
-                total[i] + data[at] * factor,
-                total[j] + data[at + _ONE] * factor,
-                total[k] + data[at + _TWO] * factor,
-                total[m] + data[at + _THREE] * factor,
+            out[i], out[j], out[k], out[m] = (
+                out[i] + data[at] * factor,
+                out[j] + data[at + _ONE] * factor,
+                out[k] + data[at + _TWO] * factor,
+                out[m] + data[at + _THREE] * factor,
             )
             at += _FOUR
         for rest in range(at, end):
-            total[columns[rest]] += data[rest] * factor
-    for column in range(len(out)):
-        out[column] = total[column]
+            out[columns[rest]] += data[rest] * factor
 
 
 @_compiled

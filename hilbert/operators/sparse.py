@@ -15,6 +15,7 @@ from hilbert._support.threads import share_out, thread_count
 
 _LARGE = 200_000  # nonzeros; below this, waking a thread costs more than it saves
 _SECONDS_A_NONZERO = 1e-9
+_GAP = 512  # numbers between the threads' sums, so that no core prefetches another's
 
 
 class SparseProducts:
@@ -48,9 +49,9 @@ class SparseProducts:
         (*parts, shares), v = self._packed, np.ascontiguousarray(v)
         # Each share has its own sum, so the result does not depend on which thread took it.
         if is_mostly_zero or 10 * width * len(shares) > self._matrix.nnz:
-            kernels.csr_transposed_times(*parts, v, product := np.empty(width), 0, len(v))
+            kernels.csr_transposed_times(*parts, v, product := np.zeros(width), 0, len(v))
             return product
-        sums = np.empty((len(shares), width))
+        sums = np.zeros((len(shares), width + _GAP))[:, :width]
         share_out(
             lambda i: kernels.csr_transposed_times(*parts, v, sums[i], *shares[i]), len(shares)
         )
