@@ -9,7 +9,8 @@ from typing import TypeAlias
 from hilbert.numerics.pieces import Piece, Progress
 from hilbert.spaces.base import Element, HilbertSpace
 
-_PATIENCE = 4  # steps within which the residual must halve
+_PATIENCE = 8  # steps within which the residual must halve
+_STEPS_A_HALVING = 2  # a low guess for L-BFGS, where these steps have given up
 _MOST_TRIALS = 30
 _FIRST_AGE = 5  # the inertia is age/(age + 3); a short run has no time to build it up from 0
 
@@ -61,7 +62,7 @@ def projected_momentum(
         halfway = moved + (half := share * velocity)
         x, y, ahead = moved, image, halfway + half
     halvings = math.log2(lowest / max(tol, 1e-9 * lowest)) if 1e-290 < lowest < math.inf else 0.0
-    return best, max(halvings, 0.0) * _PATIENCE / 2  # L-BFGS may well be twice as quick
+    return best, max(halvings, 0.0) * _STEPS_A_HALVING
 
 
 def _misfit(pieces: Sequence[Piece]) -> _Misfit:

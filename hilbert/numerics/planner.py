@@ -14,7 +14,7 @@ _FIRST_RANK = 32
 
 
 class Planner:
-    """Climbs from no plan, through sketches of doubling rank, to the exact factorisation.
+    """Climbs from no plan, through sketches of growing rank, to the exact factorisation.
 
     A plan's price is that of making it and of a series of factorisations with it.
     """
@@ -42,7 +42,7 @@ class Planner:
             if offer > budget:
                 return offer
             sketch = Sketch(self._matrices, rows(), scaling, self._rank)
-            self._rank *= 2
+            self._rank *= 4 if sketch.is_flat else 2
             self.plan = sketch if sketch.is_useful else self.plan
             if sketch.is_exact:
                 return math.inf

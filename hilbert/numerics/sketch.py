@@ -21,6 +21,7 @@ from hilbert.operators import explicit
 # A sketch is useful if its last singular value is this small beside the first, and beside the one
 # a quarter of the way down: a few outliers above a flat rest are no trouble to L-BFGS.
 _FROM_FIRST, _FROM_QUARTER = 0.015, 0.25
+_FLAT = 0.5  # above this share of the latter, twice the rank will not be enough either
 
 
 class Sketch:
@@ -48,6 +49,7 @@ class Sketch:
         self._tail = max(float(squares[-1]), 0.0)
         self.is_exact = bool(self._tail <= 10 * EPS * squares[0])
         enough = min(_FROM_FIRST**2 * squares[0], _FROM_QUARTER**2 * squares[rank // 4])
+        self.is_flat = bool(self._tail > _FLAT**2 * squares[rank // 4])
         self.is_useful = self.is_exact or bool(self._tail < enough)
 
     @staticmethod
