@@ -139,7 +139,7 @@ class Newton:
             if self.is_guess:
                 wait = max(wait, 50, 1.5 * waited)
             elif plan is not planner.exact:
-                wait = max(wait / 2, (self.steps - self._chosen_at) / 10)
+                wait = max(wait / 2, 0 if plan.is_exact else (self.steps - self._chosen_at) / 10)
             self._due, self.is_diagonal = min(self.steps + wait, upgrade_at), False
         else:
             self._due = self.steps + max(2 * waited, _STEPS_TO_SET_UP) if plan else upgrade_at

@@ -11,6 +11,7 @@ from hilbert.numerics.factorisation import Factoriser
 from hilbert.numerics.sketch import Sketch
 
 _FIRST_RANK = 32
+_LAST_RESORT = 10  # factorisations
 
 
 class Planner:
@@ -29,8 +30,10 @@ class Planner:
         self, budget: float, series: int, rows: Callable[[], Sequence[Any]], scaling: Array
     ) -> float:
         """Take the best plan within the budget. Returns the price of the next one."""
-        if self.plan and self.plan.is_exact:
+        if self.plan is self.exact:
             return math.inf
+        if self.plan and self.plan.is_exact:  # then only the accuracy of its solves is left to gain
+            series = max(series, _LAST_RESORT)
         price = series * self.exact.least_cost
         if price <= budget and (price := series * self.exact.cost()) <= budget:
             self.plan = self.exact
@@ -44,6 +47,5 @@ class Planner:
             sketch = Sketch(self._matrices, rows(), scaling, self._rank)
             self._rank *= 4 if sketch.is_flat else 2
             self.plan = sketch if sketch.is_useful else self.plan
-            if sketch.is_exact:
-                return math.inf
+            self._most_rank = 0 if sketch.is_exact else self._most_rank
         return price

@@ -166,7 +166,7 @@ class L1Ball(_MassSet):
             return x
         # Subtracting θ loses no accuracy unless θ dwarfs what is left.
         if self._is_uniform and (theta := self._threshold(sizes)) <= self._total:
-            return self.space._unflatten(v - v.clip(-theta, theta))
+            return self.space._unflatten(v - np.minimum(np.maximum(v, -theta), theta))
         if self._is_diagonal:
             return self.space._unflatten(np.copysign(self._onto_simplex(np.abs(v)), v))
         return self.space._unflatten(self._onto_hull(v, [1.0, -1.0]))
