@@ -220,6 +220,17 @@ def test_nearest_is_not_solved_by_feasibility_alone():
     assert problem.space.distance(result.x, hb.nearest(problem, 5).x) > 1e-5
 
 
+def test_nearest_with_blocks_in_very_different_units():
+    rng = np.random.default_rng(0)
+    A, data = rng.standard_normal((30, 10)) / 10, rng.standard_normal(30)
+    expected = np.linalg.solve(A.T @ A + 0.1 * np.eye(10), A.T @ data)
+    Q = hb.Ball(hb.Euclidean(30), 1e-6 * data, 1e-6 * np.linalg.norm(A @ expected - data))
+    problem = hb.SplitEquality([1e-6 * A, np.eye(30)], [hb.Box(hb.Euclidean(10), -99, 99), Q])
+    result = hb.nearest(problem, 0, tol=1e-8)
+    assert result.status == "solved"
+    assert_allclose(result.x[0], expected, atol=1e-5)
+
+
 def test_nearest_reports_infeasible():
     assert hb.nearest(make("box", 1, gap=1.0), 0).status == "infeasible"
 

@@ -53,11 +53,11 @@ KERNELS = {
 }
 
 
-def integral_equation(kernel, gain=1.0):
+def integral_equation(kernel, gain=1.0, level=1e-3):
     """The matrix, the noisy data, and a radius just above the noise."""
     t = np.linspace(0, 2 * np.pi, 400)
     A = gain * KERNELS[kernel](t[:, None], t) / 60
-    noise = 1e-3 * gain * np.random.default_rng(3).standard_normal(400)
+    noise = level * gain * np.random.default_rng(3).standard_normal(400)
     return A, A @ ((t > 2) & (t < 3)) + noise, 1.05 * np.linalg.norm(noise)
 
 
@@ -67,19 +67,14 @@ H = hb.Euclidean(400)
 @pytest.mark.parametrize("kernel", KERNELS)
 @pytest.mark.parametrize("gain", [1e-6, 1, 1e6])
 def test_an_integral_equation_takes_few_steps(kernel, gain):
-    A, data, radius = integral_equation(kernel, gain)
-    problem, tol = (
-        hb.SplitFeasibility(A, hb.Box(H, 0, 1), hb.Ball(H, data, radius)),
-        1e-6 * min(gain, 1),
-    )
+    A, data, radius = integral_equation(kernel, gain, 1e-5)
+    problem = hb.SplitFeasibility(A, hb.Box(H, 0, 1), hb.Ball(H, data, radius))
+    tol = 1e-6 * min(gain, 1)
     result = hb.solve(problem, tol=tol)
     assert np.linalg.norm(A @ result.x - data) - radius <= tol
     assert np.linalg.norm(result.x - np.clip(result.x, 0, 1)) <= tol
-    plain = hb.algorithms.QuasiNewton(factorise=False)
-    assert (
-        hb.solve(problem, method=plain, tol=tol, max_iter=3 * result.iterations).status
-        == "max_iter"
-    )
+    plain = hb.solve(problem, method=hb.algorithms.QuasiNewton(), tol=tol, max_iter=500)
+    assert plain.iterations > 3 * result.iterations
 
 
 @pytest.mark.parametrize(("factor", "status"), [(1.001, "solved"), (0.999, "infeasible")])

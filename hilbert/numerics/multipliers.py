@@ -12,7 +12,8 @@ from hilbert.numerics.penalty import Penalty
 from hilbert.numerics.pieces import Piece, Progress, is_smooth
 from hilbert.spaces.base import Element, HilbertSpace
 
-_FIRST_TETHER, _LEAST_TETHER = 1e-2, 1e-13
+_FIRST_TETHER = 1e-2
+_LEAST_TETHER = 1e-18  # a block whose operator is 1e-6 of the others' needs 1e-12 of their tether
 _PATIENCE = 8  # updates of the multipliers without progress
 
 
@@ -62,12 +63,15 @@ class _Judge:
     def __init__(self, descent: Descent, tol: float) -> None:
         self._descent, self._tol = descent, tol
         self._steps, self._deadline = 0, math.inf
+        self._certified: Progress | None = None
 
     def progress(self, *, last_chance: bool = False) -> Progress:
         descent, self._steps = self._descent, self._steps + 1
         x, residual = descent.point.x, descent.penalty.residual(descent.point)
         if not (residual <= self._tol and self._gap() <= self._tol):
-            return Progress(x, residual, False)
+            # Refinement can wander off again, by rounding.
+            return (last_chance and self._certified) or Progress(x, residual, False)
+        self._certified = Progress(x, residual)
         # The distance is right; now a while longer for the point itself, which the gradient bounds.
         self._deadline = min(self._deadline, self._steps + max(100, self._steps // 4))
         is_exact = descent.space._norm(descent.gradient) <= self._tol * descent.penalty.tether
