@@ -45,26 +45,16 @@ def csr_times(
         out[row] = (a + b) + (c + d)
 
 
-@_compiled_as_written
+@_compiled
 def csr_transposed_times(
     starts: Any, columns: Any, data: Array, y: Array, out: Array, lo: int, hi: int
 ) -> None:
-    """out += M[lo:hi]ᵀ y[lo:hi], skipping the rows where y is 0. No row may repeat a column."""
+    """out += M[lo:hi]ᵀ y[lo:hi], skipping the rows where y is 0."""
     for row in range(lo, hi):
-        factor, at, end = y[row], starts[row], starts[row + 1]
-        if factor == 0.0:
-            continue
-        while at + _FOUR <= end:  # all four are read before any is written, so none waits
-            i, j, k, m = columns[at], columns[at + _ONE], columns[at + _TWO], columns[at + _THREE]
-            out[i], out[j], out[k], out[m] = (
-                out[i] + data[at] * factor,
-                out[j] + data[at + _ONE] * factor,
-                out[k] + data[at + _TWO] * factor,
-                out[m] + data[at + _THREE] * factor,
-            )
-            at += _FOUR
-        for rest in range(at, end):
-            out[columns[rest]] += data[rest] * factor
+        factor = y[row]
+        if factor != 0.0:
+            for at in range(starts[row], starts[row + 1]):
+                out[columns[at]] += data[at] * factor
 
 
 @_compiled
