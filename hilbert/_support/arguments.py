@@ -123,8 +123,6 @@ def positive(value: Any, name: str) -> float:
 
 
 def whole_number(value: Any, name: str, minimum: int | None = 1) -> int:
-    if type(value) is int and minimum is not None and minimum <= value < 2**53:
-        return value
     number = real_number(value, name)
     if isinstance(value, bool) or not number.is_integer():
         raise ValueError(f"{name} must be a whole number, got {show(value)}")

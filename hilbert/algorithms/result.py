@@ -122,7 +122,7 @@ class Log:
         rows = self.rows
         while rows and rows[-4] > last:
             del rows[-4:]
-        k, residual, time, applications = (np.frombuffer(rows[i::4]) for i in range(4))
+        k, residual, time, applications = self._table().T.copy()
         columns = [k.astype(int), residual, time - time[:1], applications.astype(int)]
         extras = {}
         for name, values in self._recorded.items():

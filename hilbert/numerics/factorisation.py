@@ -16,7 +16,7 @@ from hilbert.operators import explicit
 
 Solve: TypeAlias = Callable[[Array], Array]
 
-MOST_ENTRIES = 25_000_000  # in a factor or a product: 200 MB
+MOST_FACTOR_ENTRIES = 25_000_000  # in a factor or a product: 200 MB
 BLAS_FLOP = 0.02
 _SPARSE_FLOP = 3.0
 LIBRARY_CALLS = 150_000.0
@@ -26,8 +26,6 @@ _FILLS_IN = 0.05  # the density from which a factor is likely to be all but full
 
 class Factoriser:
     """A plan for the matrices Bᵢ, whose row weights dᵢ change between factorisations."""
-
-    is_exact = True
 
     def __init__(self, matrices: Sequence[Any], n: int) -> None:
         self._n = n
@@ -60,16 +58,16 @@ class Factoriser:
         return LIBRARY_CALLS + self._forming + dense
 
     def _dense_cost(self) -> float:
-        too_large = self._order**2 > MOST_ENTRIES
+        too_large = self._order**2 > MOST_FACTOR_ENTRIES
         return math.inf if too_large else self._order**2 * (self._order * BLAS_FLOP / 2 + 15)
 
     def cost(self) -> float:
         """The cost of one factorisation; infinite if it would not fit in memory."""
         if self._is_sparse and self._fill is None:
             self._fill = (
-                self._envelope() if self._forming < _SPARSE_FLOP * MOST_ENTRIES else math.inf
+                self._envelope() if self._forming < _SPARSE_FLOP * MOST_FACTOR_ENTRIES else math.inf
             )
-        if self._is_sparse and self._fill is not None and self._fill <= MOST_ENTRIES / 2:
+        if self._is_sparse and self._fill is not None and self._fill <= MOST_FACTOR_ENTRIES / 2:
             return (
                 self.least_cost + 1000 * self._order + self._fill * (10 + self._fill / self._order)
             )
@@ -117,7 +115,7 @@ class Factoriser:
     def _square(self, B: Any) -> Any:
         if self._is_sparse or (is_sparse(B) and B.nnz < 0.03 * B.shape[0] * self._n):
             return B.T @ B
-        chunk = max(1, MOST_ENTRIES // (4 * self._n))
+        chunk = max(1, MOST_FACTOR_ENTRIES // (4 * self._n))
         parts = (explicit.dense(B[start : start + chunk]) for start in range(0, B.shape[0], chunk))
         return sum(part.T @ part for part in parts)
 

@@ -13,6 +13,7 @@ from hilbert.numerics.factorisation import Solve
 from hilbert.numerics.penalty import Penalty, Point, Spring
 from hilbert.numerics.pieces import is_smooth
 from hilbert.numerics.planner import Planner
+from hilbert.numerics.sketch import Sketch
 from hilbert.operators import explicit
 from hilbert.spaces.base import Map
 
@@ -138,7 +139,7 @@ class Newton:
             self.is_guess = not all(piece.slack or piece.curvature for piece in pieces)
             if self.is_guess:
                 wait = max(wait, 50, 1.5 * waited)
-            elif plan is not planner.exact:
+            elif isinstance(plan, Sketch):
                 wait = max(wait / 2, 0 if plan.is_exact else (self.steps - self._chosen_at) / 10)
             self._due, self.is_diagonal = min(self.steps + wait, upgrade_at), False
         else:

@@ -26,19 +26,23 @@ class Planner:
         self._matrices, self._rank = matrices, _FIRST_RANK
         self._most_rank = Sketch.most_rank(matrices) if may_sketch else 0
 
+    @property
+    def _has_exact_sketch(self) -> bool:
+        return isinstance(self.plan, Sketch) and self.plan.is_exact
+
     def upgrade(
         self, budget: float, series: int, rows: Callable[[], Sequence[Any]], scaling: Array
     ) -> float:
         """Take the best plan within the budget. Returns the price of the next one."""
         if self.plan is self.exact:
             return math.inf
-        if self.plan and self.plan.is_exact:  # then only the accuracy of its solves is left to gain
+        if self._has_exact_sketch:  # then only the accuracy of its solves is left to gain
             series = max(series, _LAST_RESORT)
         price = series * self.exact.least_cost
         if price <= budget and (price := series * self.exact.cost()) <= budget:
             self.plan = self.exact
             return math.inf
-        while self._rank <= self._most_rank:
+        while self._rank <= self._most_rank and not self._has_exact_sketch:
             making, each = Sketch.costs(self._matrices, self._rank)
             if (offer := making + series * each) > price / 2:
                 break
@@ -47,5 +51,4 @@ class Planner:
             sketch = Sketch(self._matrices, rows(), scaling, self._rank)
             self._rank *= 4 if sketch.is_flat else 2
             self.plan = sketch if sketch.is_useful else self.plan
-            self._most_rank = 0 if sketch.is_exact else self._most_rank
         return price

@@ -11,7 +11,7 @@ from hilbert._support.arguments import EPS, Array, is_sparse
 from hilbert.numerics.factorisation import (
     BLAS_FLOP,
     LIBRARY_CALLS,
-    MOST_ENTRIES,
+    MOST_FACTOR_ENTRIES,
     Solve,
     cholesky,
     woodbury,
@@ -59,7 +59,7 @@ class Sketch:
         if not m or any(np.diff(B.tocsr().indptr).max() > 1 for B in matrices if is_sparse(B)):
             return 0
         n: int = matrices[0].shape[1]
-        return min(m // 4, n // 4, MOST_ENTRIES // (4 * (m + n)))
+        return min(m // 4, n // 4, MOST_FACTOR_ENTRIES // (4 * (m + n)))
 
     @staticmethod
     def costs(matrices: Sequence[Any], rank: int) -> tuple[float, float]:

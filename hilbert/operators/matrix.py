@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from typing import Any
 
@@ -113,12 +112,12 @@ def _dense_matrix(M: Any) -> Array:
     matrix = real_array(M, "M", copy=False)
     if matrix.ndim not in (1, 2):
         raise ValueError(f"M must have rows and columns, got shape {matrix.shape}")
-    matrix = matrix if matrix.ndim == 2 else matrix[None]
+    matrix = np.atleast_2d(matrix)
     if matrix.size <= _COPIED_UP_TO or not matrix.flags.forc:
         return require_finite(matrix.copy(), "M")
     with np.errstate(all="ignore"):
         sums = matrix.dot(np.ones(matrix.shape[1]))  # far quicker than isfinite on every entry
-        return matrix if math.isfinite(sums.dot(sums)) else require_finite(matrix, "M")
+    return matrix if np.isfinite(sums).all() else require_finite(matrix, "M")
 
 
 def _sparse_matrix(M: Any) -> Any:

@@ -96,8 +96,6 @@ class Box(_PointwiseSet):
 class _MassSet(_PointwiseSet):
     """A set that bounds Σ mᵢ|xᵢ|, where m is 1, or the quadrature weights."""
 
-    _counts: Array = np.empty(0)  # 1, 2, 3, …
-
     def __init__(self, H: HilbertSpace, total: Any, name: str) -> None:
         super().__init__(H)
         self._total = real_number(total, name)
@@ -116,10 +114,8 @@ class _MassSet(_PointwiseSet):
         """The θ with Σ (levels − θ)₊ = total. It overwrites ``levels``."""
         levels.sort()
         levels[-1] -= self._total
-        if len(self._counts) != len(levels):
-            self._counts = np.arange(1.0, len(levels) + 1)
         means = np.add.accumulate(levels[::-1])
-        means /= self._counts
+        means /= np.arange(1.0, len(levels) + 1)
         return float(means[means.argmax()])
 
     def _onto_simplex(self, v: Array) -> Array:
@@ -127,7 +123,8 @@ class _MassSet(_PointwiseSet):
         # Measuring from the largest entry keeps a small total accurate beside large entries.
         if self._is_uniform:
             levels = v - v.max()
-            return np.asarray(np.maximum(levels - self._threshold(levels.copy()), 0.0))
+            candidates = levels[~(levels < -self._total)]  # only these need sorting; NaN stays
+            return np.asarray(np.maximum(levels - self._threshold(candidates), 0.0))
         levels = v / self._rates
         levels -= levels.max()
         order = np.argsort(-levels)
