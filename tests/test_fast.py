@@ -1,7 +1,9 @@
 """The vectorised and compiled paths agree with the plain ones."""
 
+import os
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 
@@ -12,7 +14,7 @@ from numpy.testing import assert_allclose
 
 import hilbert as hb
 from hilbert import algorithms as alg
-from hilbert._support.threads import Crew
+from hilbert._support import threads
 from tests.zoo import FULL, GAUSS, PLAIN, WEIGHTED
 
 
@@ -21,7 +23,7 @@ def _path(request, monkeypatch):
     monkeypatch.setenv("HILBERT_FAST", request.param)
 
 
-@pytest.mark.parametrize("shape", [(3000, 500), (20, 70_000)])
+@pytest.mark.parametrize("shape", [(3000, 500), (7000, 500), (50, 70_000)])
 @pytest.mark.parametrize("share", [1, 0.05])
 def test_sparse_products(shape, share):
     rng = np.random.default_rng(0)
@@ -32,23 +34,47 @@ def test_sparse_products(shape, share):
     assert_allclose(A.adjoint(y), M.T @ y, rtol=1e-13)
 
 
-def test_a_product_does_not_depend_on_who_computes_it():
+def test_sparse_products_with_rows_that_are_empty_or_longer_than_a_share():
     rng = np.random.default_rng(0)
-    A = hb.Matrix(scipy.sparse.random_array((3000, 500), density=0.2, rng=rng, format="csr"))
-    y = rng.random(3000)
-    with ThreadPoolExecutor(3) as callers:  # they keep the helpers busy, and so at times resting
-        products = list(callers.map(A.adjoint, [y] * 100))
-    assert len({product.tobytes() for product in products}) == 1
+    dense = np.zeros((9, 200_000))
+    dense[[1, 2, 5, 6]] = rng.random((4, 200_000))
+    for M in (dense, dense.T):
+        A = hb.Matrix(scipy.sparse.csr_array(M))
+        x, y = rng.random(M.shape[1]), rng.random(M.shape[0])
+        assert_allclose(A(x), M @ x, rtol=1e-12)
+        assert_allclose(A.adjoint(y), M.T @ y, rtol=1e-12)
 
 
-@pytest.mark.parametrize("helpers", [0, 1, 3])
-def test_a_crew_does_every_share_once_and_passes_errors_on(helpers):
-    crew, done = Crew(helpers), []
-    for _ in range(70):
-        crew.run(done.append, 8)
-    assert sorted(done) == sorted([*range(8)] * 70)
-    with pytest.raises(ZeroDivisionError):
-        Crew(helpers).run(lambda index: 1 / (index - 5), 8)
+def test_a_product_does_not_depend_on_who_computes_it(monkeypatch):
+    rng = np.random.default_rng(0)
+    A = hb.Matrix(scipy.sparse.random_array((7000, 500), density=0.2, rng=rng, format="csr"))
+    x, products = rng.random(500), set()
+    monkeypatch.setattr(threads, "_LOOKS", 0)  # so that callers often sleep, and must be woken
+    for crew in map(threads.Crew, (0, 1, 5)):
+        monkeypatch.setattr(threads, "_crew", lambda _, crew=crew: crew)
+        with ThreadPoolExecutor(3) as callers:
+            products |= set(callers.map(lambda x: A.adjoint(A(x)).tobytes(), [x] * 50))
+    assert len(products) == 1
+
+
+def test_a_helper_passes_its_error_on_and_serves_again():
+    crew, caller = threads.Crew(1), threading.current_thread()
+
+    def loop(divisor, tally, looks):
+        return threading.current_thread() is not caller and 1 / divisor > 0
+
+    for _ in range(2):
+        with pytest.raises(ZeroDivisionError):
+            crew.run(loop, 2, 0)
+
+
+def test_products_work_with_numbas_compiler_switched_off():
+    code = (
+        "import numpy, scipy.sparse, hilbert as hb; n = 300_000;"
+        "print(hb.Matrix(scipy.sparse.eye_array(n))(numpy.ones(n)).sum())"
+    )
+    environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    assert float(subprocess.check_output([sys.executable, "-c", code], env=environment)) == 300_000
 
 
 def last_iterate(constraint, sweep, start):

@@ -19,10 +19,12 @@ _spent = 0.0
 @cache
 def _load() -> ModuleType | None:
     try:
+        import numba
+
         from hilbert._support import kernels
     except ImportError:
         return None
-    return kernels
+    return None if vars(numba.config)["DISABLE_JIT"] else kernels
 
 
 def kernels_for(plain_seconds: float) -> ModuleType | None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import cached_property
-from itertools import pairwise
 from types import ModuleType
 from typing import Any
 
@@ -11,10 +10,13 @@ import numpy as np
 
 from hilbert._support.arguments import Array
 from hilbert._support.fast import kernels_for
-from hilbert._support.threads import share_out, thread_count
+from hilbert._support.threads import share_out
 
-_LARGE = 200_000  # nonzeros; below this, waking a thread costs more than it saves
+_LARGE = 200_000  # nonzeros; below this, SciPy's products are quick enough
+_THREADED = 600_000  # from here, waking a helper in vain costs at most about a tenth of a product
 _SECONDS_A_NONZERO = 1e-9
+_SHARE = 50_000  # nonzeros; few, so that the threads end together however late one starts
+_NONZEROS_A_SUMMAND = 16  # at least, so that adding up the shares' sums costs little
 _GAP = 512  # numbers between the threads' sums, so that no core prefetches another's
 
 
@@ -23,22 +25,22 @@ class SparseProducts:
 
     def __init__(self, matrix: Any) -> None:
         self._matrix, self._transposed = matrix, matrix.T
-        self._is_large = matrix.nnz >= _LARGE
+        self._shape, self._is_large = matrix.shape, matrix.nnz >= _LARGE
+        self._plain_seconds = matrix.nnz * _SECONDS_A_NONZERO
 
     def _kernels(self) -> ModuleType | None:
-        return kernels_for(self._matrix.nnz * _SECONDS_A_NONZERO) if self._is_large else None
+        return kernels_for(self._plain_seconds) if self._is_large else None
 
     def times(self, v: Array) -> Array:
         kernels = self._kernels()
         if kernels is None:
             return np.asarray(self._matrix @ v)
-        (*parts, shares), product = self._packed, np.empty(self._matrix.shape[0])
-        v = np.ascontiguousarray(v)
-        share_out(lambda i: kernels.csr_times(*parts, v, product, *shares[i]), len(shares))
+        marks, v, product = self._marks, np.ascontiguousarray(v), np.empty(self._shape[0])
+        share_out(kernels.csr_times, len(marks) - 1, *self._packed, marks, v, product)
         return product
 
     def transposed_times(self, v: Array) -> Array:
-        kernels, width = self._kernels(), self._matrix.shape[1]
+        kernels, width = self._kernels(), self._shape[1]
         # Near a solution, few rows of a box are violated. A sample tells well enough.
         is_mostly_zero = self._is_large and 10 * np.count_nonzero(sample := v[::13]) < len(sample)
         if kernels is None:
@@ -46,22 +48,33 @@ class SparseProducts:
             return np.asarray(
                 self._transposed @ v if rows is None else self._matrix[rows].T @ v[rows]
             )
-        (*parts, shares), v = self._packed, np.ascontiguousarray(v)
-        # Each share has its own sum, so the result does not depend on which thread took it.
-        if is_mostly_zero or 10 * width * len(shares) > self._matrix.nnz:
-            kernels.csr_transposed_times(*parts, v, product := np.zeros(width), 0, len(v))
+        marks, v = self._transposed_marks, np.ascontiguousarray(v)
+        if is_mostly_zero or len(marks) == 2:
+            kernels.add_rows(*self._packed, v, product := np.zeros(width), 0, len(v))
             return product
-        sums = np.zeros((len(shares), width + _GAP))[:, :width]
-        share_out(
-            lambda i: kernels.csr_transposed_times(*parts, v, sums[i], *shares[i]), len(shares)
-        )
-        return np.asarray(np.add.reduce(sums))
+        # Each share has its own sum, so the result does not depend on which thread took it.
+        sums = np.empty((len(marks) - 1, width + _GAP))
+        share_out(kernels.csr_transposed_times, len(sums), *self._packed, marks, v, sums)
+        return np.asarray(np.add.reduce(sums[:, :width]))
 
     @cached_property
-    def _packed(self) -> tuple[Any, Any, Array, list[tuple[int, int]]]:
+    def _packed(self) -> tuple[Any, Any, Array]:
         M = self._matrix
-        marks = np.linspace(0, M.nnz, 2 * thread_count() + 1)[1:-1]
-        shares = list(pairwise([0, *np.searchsorted(M.indptr, marks).tolist(), M.shape[0]]))
         # Unsigned indices need no check for negative values; short ones save memory traffic.
         index = np.uint16 if M.shape[1] <= 2**16 else np.uint32
-        return M.indptr.astype(np.uint64), M.indices.astype(index), M.data, shares
+        return M.indptr.astype(np.uint64), M.indices.astype(index), M.data
+
+    @cached_property
+    def _marks(self) -> Any:
+        return self._marks_every(_SHARE)
+
+    @cached_property
+    def _transposed_marks(self) -> Any:
+        return self._marks_every(max(_SHARE, _NONZEROS_A_SUMMAND * self._shape[1]))
+
+    def _marks_every(self, nonzeros: int) -> Any:
+        """The rows that cut the matrix into equal shares, of at least so many nonzeros."""
+        M = self._matrix
+        shares = max(M.nnz // nonzeros, 1) if M.nnz >= _THREADED else 1
+        cuts = np.linspace(0, M.nnz, shares + 1)[1:-1]
+        return np.array([0, *np.searchsorted(M.indptr, cuts), M.shape[0]])
