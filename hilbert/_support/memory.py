@@ -7,6 +7,7 @@ from contextlib import suppress
 
 _VARIABLE = "HILBERT_MAX_GB"
 _DEFAULT_GB = 2.0
+_TRIFLE = 10_000  # numbers; so few always fit, and reading the environment takes longer than they
 
 
 class TooLargeError(MemoryError, ValueError):
@@ -25,7 +26,7 @@ def _limit_gb() -> float:
 
 def fits(numbers: float) -> bool:
     """Whether an array of this many float64 numbers is within the limit."""
-    return 8e-9 * numbers <= _limit_gb()
+    return numbers <= _TRIFLE or 8e-9 * numbers <= _limit_gb()
 
 
 def require_memory(numbers: float, what: str, alternative: str) -> None:

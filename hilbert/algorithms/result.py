@@ -76,7 +76,7 @@ class History(Mapping[str, Any]):
         return self._columns[name]
 
     def __getattr__(self, name: str) -> Any:
-        if name not in vars(self).get("_columns", ()):
+        if not vars(self) or name not in self._columns:  # unpickling asks before there is a state
             raise AttributeError(f"history has no {name!r}; ask for more with record=...")
         return self._columns[name]
 
@@ -88,6 +88,23 @@ class History(Mapping[str, Any]):
 
     def __repr__(self) -> str:
         return f"<History of {len(self['k'])} rows: {', '.join(self)}>"
+
+
+class _LoggedHistory(History):
+    """Its columns are made when first read, which spares a short solve a thirtieth of its time."""
+
+    def __init__(self, rows: array[float], recorded: dict[str, Any]) -> None:
+        self._rows, self._recorded = rows, recorded
+
+    @cached_property
+    def _columns(self) -> dict[str, Any]:  # type: ignore[override]
+        k, residual, time, applications = _table(self._rows).T.copy()
+        columns = [k.astype(int), residual, time - time[:1], applications.astype(int)]
+        return {**dict(zip(Log.COLUMNS, columns, strict=True)), **self._recorded}
+
+
+def _table(rows: array[float]) -> Any:
+    return np.array(rows).reshape(-1, 4)
 
 
 class Log:
@@ -108,27 +125,22 @@ class Log:
 
     def thin(self) -> None:
         if not self._extras and len(self.rows) > 4 * (self._MOST_ROWS + 1):
-            table = self._table()
+            table = _table(self.rows)
             stride = 2 ** math.ceil(math.log2(table[-1, 0] / self._MOST_ROWS * 1.5))
             kept = table[:, 0] % stride == 0
             kept[-1] = True
             self.rows[:] = array("d", table[kept].tobytes())
-
-    def _table(self) -> Any:
-        return np.array(self.rows).reshape(-1, 4)
 
     def history(self, last: int) -> History:
         """The rows up to update ``last``."""
         rows = self.rows
         while rows and rows[-4] > last:
             del rows[-4:]
-        k, residual, time, applications = self._table().T.copy()
-        columns = [k.astype(int), residual, time - time[:1], applications.astype(int)]
         extras = {}
         for name, values in self._recorded.items():
             is_numeric = all(isinstance(value, int | float | np.number) for value in values)
-            extras[name] = (np.array if is_numeric else list)(values[: len(k)])
-        return History({**dict(zip(self.COLUMNS, columns, strict=True)), **extras})
+            extras[name] = (np.array if is_numeric else list)(values[: len(rows) // 4])
+        return _LoggedHistory(rows, extras)
 
 
 @dataclass(frozen=True, repr=False, eq=False)

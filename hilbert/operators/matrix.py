@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -117,7 +118,8 @@ def _dense_matrix(M: Any) -> Array:
         return require_finite(matrix.copy(), "M")
     with np.errstate(all="ignore"):
         sums = matrix.dot(np.ones(matrix.shape[1]))  # far quicker than isfinite on every entry
-    return matrix if np.isfinite(sums).all() else require_finite(matrix, "M")
+        is_finite = math.isfinite(sums.dot(sums))
+    return matrix if is_finite else require_finite(matrix, "M")
 
 
 def _sparse_matrix(M: Any) -> Any:

@@ -103,6 +103,7 @@ class _MassSet(_PointwiseSet):
             raise ValueError(f"{name} is {self._total:g}, so the set is empty; use 0 or more")
         metric = self._metric
         self._is_uniform = metric.is_plain and metric.measure is None
+        self._ranks = np.arange(1.0, metric.size + 1)
         self._measure: Any = 1.0
         if not self._is_uniform:
             self._measure = np.ones(metric.size) if metric.measure is None else metric.measure
@@ -115,7 +116,7 @@ class _MassSet(_PointwiseSet):
         levels.sort()
         levels[-1] -= self._total
         means = np.add.accumulate(levels[::-1])
-        means /= np.arange(1.0, len(levels) + 1)
+        means /= self._ranks if len(means) == len(self._ranks) else np.arange(1.0, len(means) + 1)
         return float(means[means.argmax()])
 
     def _onto_simplex(self, v: Array) -> Array:
