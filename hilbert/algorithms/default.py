@@ -91,13 +91,15 @@ class Cuts(_InnerSolver):
         Hⱼ = {q : ⟨y − Ty, y − Lq⟩ ≥ ½(1 + ρ)‖y − Ty‖²}, for y = Lx,   x ← P(H₁ ∩ H₂ ∩ …)x
 
     Conditions: each T has its ρ > −1, and I − T is demiclosed at 0. Every step is Fejér monotone,
-    and at least as long as the projection onto the deepest cut.
+    and at least as long as the projection onto the deepest cut. With ``rescale``, as in ``solve``,
+    that holds in a norm that weighs each block of a split equality by about ‖Aᵢ‖.
     """
 
+    rescale: bool = False
     _reference = "Kiwiel (1995); Bauschke and Combettes (2001)"
 
     def _solver(self, view: View, x: Element) -> pieces.Iterates:
-        settings = Settings(view.tol, int(self.memory), factorise=False)
+        settings = Settings(view.tol, int(self.memory), factorise=False, rescale=self.rescale)
         return project_on_cuts(view.space, view.pieces(), x, settings)
 
 
@@ -115,7 +117,7 @@ class _Nearest(_InnerSolver):
         return approach(view.space, view.pieces(), x, Settings(view.tol))
 
 
-_FOR_PROJECTIONS, _FOR_OPERATORS = QuasiNewton(factorise=True), Cuts()
+_FOR_PROJECTIONS, _FOR_OPERATORS = QuasiNewton(factorise=True), Cuts(rescale=True)
 
 
 def default_method(problem: Problem) -> Method:

@@ -12,6 +12,7 @@ from hilbert._support.arguments import EPS, Array
 from hilbert.numerics.evidence import Cut, cut_at
 from hilbert.numerics.penalty import Point
 from hilbert.numerics.stack import affordable, stack_for
+from hilbert.numerics.units import EVEN, Units
 from hilbert.spaces.base import Element, HilbertSpace
 from hilbert.spaces.polytopes import least_distance
 
@@ -31,9 +32,10 @@ class Summary(NamedTuple):
     length: float
     excess: float
     weights: Array
+    direction: Element  # the normal's gradient in the bundle's units
 
     def project(self, x: Element) -> Element:
-        return x - (self.excess / self.length**2) * self.normal if self.excess > 0 else x
+        return x - (self.excess / self.length**2) * self.direction if self.excess > 0 else x
 
 
 class Bundle:
@@ -41,10 +43,15 @@ class Bundle:
 
     A new one also replaces one that is all but parallel to it, unless ``is_solvable`` says that the
     half-spaces are known to meet. Then the aim is an exact projection, not evidence.
+
+    Lengths, angles and projections are those of the inner product ⟨Dx, y⟩ that ``units`` gives. So
+    a normal n is kept as n/√D, and meets a point x as √D·x.
     """
 
-    def __init__(self, space: HilbertSpace, capacity: int, *, is_solvable: bool = False) -> None:
-        self._is_solvable = is_solvable
+    def __init__(
+        self, space: HilbertSpace, capacity: int, units: Units = EVEN, *, is_solvable: bool = False
+    ) -> None:
+        self._is_solvable, self._in_units = is_solvable, units.applied
         self._space, self.capacity = space, affordable(space, capacity, min(capacity, 8), 2e7)
         self._normals = stack_for(space, self.capacity)
         self._gram = np.zeros((self.capacity, self.capacity))
@@ -53,6 +60,7 @@ class Bundle:
         self._clock = 0
 
     def add(self, normal: Element, offset: float, source: Cut | None = None) -> None:
+        normal = self._in_units(normal, -0.5)
         length, count = self._space._norm(normal), len(self._sources)
         unit = (1 / length) * normal
         cosines = self._normals.inners(unit, count)
@@ -71,7 +79,7 @@ class Bundle:
         for pull in sorted(point.pulls, key=lambda pull: -pull.energy)[:most]:
             cut = cut_at(pull.spring.piece, pull.y, pull.stretch, pull.stretch)
             normal = cut.piece.pulled_back(cut.normal)
-            length = self._space._norm(normal)
+            length = self._space._norm(self._in_units(normal, -0.5))
             found.append(Depth(2 * pull.energy / length if length else math.inf, normal, cut))
         return sorted(found, key=lambda each: -each.depth)
 
@@ -89,7 +97,7 @@ class Bundle:
 
         Any nonnegative combination holds every solution, so an inexact one is merely weaker.
         """
-        count = len(self._sources)
+        count, x = len(self._sources), self._in_units(x, 0.5)
         excess = self._normals.inners(x, count) - self._offsets[:count]
         values, vectors = np.linalg.eigh(self._gram[:count, :count])
         # The cuts of an equality face each other. A floor keeps rounding from making them disjoint.
@@ -106,8 +114,9 @@ class Bundle:
         return summary
 
     def _summary(self, weights: Array, excess: Array) -> Summary:
-        normal = self._normals.combine(weights)
-        return Summary(normal, self._space._norm(normal), float(weights @ excess), weights)
+        kept = self._normals.combine(weights)
+        normal, direction = self._in_units(kept, 0.5), self._in_units(kept, -0.5)
+        return Summary(normal, self._space._norm(kept), float(weights @ excess), weights, direction)
 
     def cuts(self, weights: Array) -> list[Cut]:
         pairs = zip(self._sources, weights.tolist(), strict=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -22,6 +23,7 @@ from hilbert.numerics.feasibility import (
 )
 from hilbert.numerics.penalty import Penalty, Point
 from hilbert.numerics.pieces import Iterates, Piece, Progress
+from hilbert.numerics.units import EVEN, units_for
 from hilbert.spaces.base import Element, HilbertSpace
 
 _FIRST_PROBE = 200  # steps without progress before looking for a least-violation point
@@ -39,7 +41,9 @@ def project_on_cuts(
     space: HilbertSpace, pieces: Sequence[Piece], x: Element, settings: Settings
 ) -> Iterates:
     """Each step projects onto a set that holds every solution, so it is Fejér monotone."""
-    penalty, bundle = Penalty(space, pieces), Bundle(space, settings.memory)
+    penalty = Penalty(space, pieces)
+    units = units_for(space, pieces, partial(penalty.hint, x)) if settings.rescale else EVEN
+    bundle = Bundle(space, settings.memory, units)
     point, residual = _at(penalty, x)
     best, lowest, waited, patience, evidence = x, residual, 0, _FIRST_PROBE, None
     while evidence is None:
@@ -57,10 +61,10 @@ def project_on_cuts(
         if summary.length <= 1e-3 * summary.weights.sum():
             evidence = proof(space, pieces, bundle.cuts(summary.weights), summary.normal, best)
         if summary.length <= STATIONARY * summary.weights.sum():
-            is_far = summary.excess > FAR * summary.length * space._norm(best)
+            is_far = summary.excess > FAR * summary.length * space._norm(units.applied(best, 0.5))
             if is_far and not evidence:
                 evidence = far_evidence(space, bundle.cuts(summary.weights), best)
-            bundle = Bundle(space, settings.memory)
+            bundle = Bundle(space, settings.memory, units)
             waited += 1
         elif not evidence:
             x = summary.project(x)
@@ -140,6 +144,7 @@ def nearest_by_cuts(
         bound, lowest = max(bound, distance), min(lowest, residual)
     # What violation is left is too slight to steer by; short steps from x remove it.
     yield Progress(x, residual)
-    for progress in islice(project_on_cuts(space, pieces, x, settings), _FIRST_PROBE):
+    short_steps = project_on_cuts(space, pieces, x, settings._replace(rescale=False))
+    for progress in islice(short_steps, _FIRST_PROBE):
         yield Progress(*progress[:2], space._norm(progress.x - anchor) <= bound + settings.tol)
     return None

@@ -27,6 +27,7 @@ class Descent:
     def __init__(self, penalty: Penalty, x: Element, memory: int, newton: Newton | None) -> None:
         self.penalty, self.newton, self.space = penalty, newton, penalty.space
         self._inverse = InverseHessian(self.space, affordable(self.space, memory, 6, 2e6))
+        self._inverse.restart(penalty.evened)
         self._steps = 0
         self.is_stuck = False
         self.point = penalty.at(x)

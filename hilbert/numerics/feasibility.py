@@ -27,6 +27,7 @@ class Settings(NamedTuple):
     tol: float
     memory: int = 30
     factorise: bool = True
+    rescale: bool = True  # whether cuts even out the blocks; a penalty always does
 
 
 def start_descent(penalty: Penalty, x: Element, settings: Settings, *, reweigh: bool) -> Descent:
@@ -81,7 +82,8 @@ def far_evidence(space: HilbertSpace, cuts: Sequence[Cut], x: Element) -> Eviden
 def scaled_sizes(descent: Descent) -> tuple[float, float]:
     """The size of x and its violations, and of the gradient, where the problem is well scaled."""
     space, newton, point = descent.space, descent.newton, descent.point
-    size, slope = space._norm(point.x), space._norm(descent.gradient)
+    in_units = descent.penalty.units.applied
+    size, slope = space._norm(in_units(point.x, 0.5)), space._norm(in_units(descent.gradient, -0.5))
     if newton and newton.scaling is not None and space._metric and space._metric.root is None:
         root = np.sqrt(newton.scaling)
         size = float(np.linalg.norm(root * space._flatten(point.x)))

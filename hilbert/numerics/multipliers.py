@@ -13,28 +13,45 @@ from hilbert.numerics.pieces import Piece, Progress, is_smooth
 from hilbert.spaces.base import Element, HilbertSpace
 
 _FIRST_TETHER = 1e-2
-_LEAST_TETHER = 1e-18  # a block whose operator is 1e-6 of the others' needs 1e-12 of their tether
+_LEAST_TETHER = 1e-18
 _PATIENCE = 8  # updates of the multipliers without progress
 
 
 def augmented_lagrangian(
-    space: HilbertSpace, pieces: Sequence[Piece], anchor: Element, x: Element, settings: Settings
+    space: HilbertSpace,
+    pieces: Sequence[Piece],
+    anchor: Element,
+    found: Element,
+    settings: Settings,
 ) -> Iterator[Progress]:
-    """Minimise ½‖x − anchor‖² over the solutions, with L-BFGS inside, starting at x.
+    """Minimise ½‖x − anchor‖² over the solutions, with L-BFGS inside; ``found`` is one of them.
 
     The objective's weight, the tether, is the reciprocal of the usual penalty parameter.
     """
+    # A level set's function may be far steeper at the anchor than near the set.
+    x = anchor if is_smooth(pieces) else found
     penalty = Penalty(space, pieces, anchor)
     penalty.balance(x)
-    penalty.tether = _FIRST_TETHER
+    # The tether is measured against the springs of the blocks that have farthest to go.
+    in_units, way = penalty.units.applied, found - anchor
+    softness = space._norm(in_units(way, 0.5)) / (space._norm(way) or 1.0) or 1.0
+    penalty.tether = first_tether = _FIRST_TETHER * softness**2
+    least_tether = _LEAST_TETHER * softness**2
     descent = start_descent(penalty, x, settings, reweigh=True)
     judge, last, idle = _Judge(descent, settings.tol), math.inf, 0
     while idle < _PATIENCE:
         change = yield from _minimise(descent, judge, 1000 if is_smooth(pieces) else 30)
-        is_slow = change > 0.25 * last and change > 100 * EPS * space._norm(descent.point.x)
-        factor = max(0.2, _LEAST_TETHER / penalty.tether) if is_slow else 1.0
-        # A looser tether will end a standstill, unless the cause is a kink.
-        is_hopeful = change < 0.9 * last or (factor < 1 and is_smooth(pieces))
+        is_settled = change <= 100 * EPS * space._norm(in_units(descent.point.x, 0.5))
+        if is_settled and judge.has_certified:
+            break
+        if is_settled:
+            # Only rounding in the multipliers keeps the bound open; a firmer tether drowns it.
+            factor = min(5.0, first_tether / penalty.tether)
+            least_tether = factor * penalty.tether
+        else:
+            factor = max(0.2, least_tether / penalty.tether) if change > 0.25 * last else 1.0
+        # Another tether will end a standstill, unless the cause is a kink.
+        is_hopeful = change < 0.9 * last or (abs(factor - 1) > 0.01 and is_smooth(pieces))
         idle, last = (0 if is_hopeful else idle + 1), change
         pulls = {pull.spring: pull for pull in descent.point.pulls}
         for spring in penalty.springs:
@@ -52,7 +69,8 @@ def _minimise(descent: Descent, judge: _Judge, patience: int) -> Generator[Progr
         yield judge.progress()
         slope, change = norm(descent.gradient), math.sqrt(penalty.tension(descent.point))
         lowest, flat = (slope, 0) if slope < lowest else (lowest, flat + 1)
-        enough = max(0.3 * math.sqrt(penalty.tether) * change, 10 * EPS * norm(descent.point.x))
+        rounding = EPS * norm(penalty.units.applied(descent.point.x))
+        enough = max(0.3 * math.sqrt(penalty.tether) * change, 10 * rounding)
         if slope <= enough or descent.is_stuck or flat > patience:
             return change
 
@@ -64,6 +82,10 @@ class _Judge:
         self._descent, self._tol = descent, tol
         self._steps, self._deadline = 0, math.inf
         self._certified: Progress | None = None
+
+    @property
+    def has_certified(self) -> bool:
+        return self._certified is not None
 
     def progress(self, *, last_chance: bool = False) -> Progress:
         descent, self._steps = self._descent, self._steps + 1

@@ -34,9 +34,7 @@ def approach(
         if end.value:
             return end.value  # type: ignore[no-any-return]
     if has_multipliers(pieces):
-        # A level set's function may be far steeper at the anchor than near the set.
-        start = anchor if is_smooth(pieces) else progress.x
-        yield from augmented_lagrangian(space, pieces, anchor, start, settings)
+        yield from augmented_lagrangian(space, pieces, anchor, progress.x, settings)
     if not is_smooth(pieces):  # a level set with a kink defeats the multipliers, but not the cuts
         yield from nearest_by_cuts(space, pieces, anchor, settings)
     return None

@@ -119,7 +119,7 @@ class Newton:
             self.scaling = equilibrate(springs, self._matrices, self._plain, self._metric)
         self._is_rescaled = self.scaling is not None
         if self.scaling is None:
-            self.scaling = self._metric.diagonal()
+            self.scaling = self._penalty.units.diagonal(self._penalty.space)
         return self._is_rescaled
 
     def inverse(self, point: Point) -> Map | None:

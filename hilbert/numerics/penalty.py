@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from hilbert.numerics.pieces import Piece
+from hilbert.numerics.units import EVEN, units_for
 from hilbert.operators.blocks import Component
 from hilbert.operators.linear import LinearOperator
-from hilbert.operators.norms import lanczos_norm, norm_from_below
+from hilbert.operators.norms import rough_norm
 from hilbert.spaces.base import Element, HilbertSpace
 
 # A set on x pulls equally in all directions, while A pulls by ‖A‖² in few. So it is made softer.
@@ -141,22 +142,34 @@ class Penalty:
             )
             for piece in pieces
         ]
-        self.norms = [1.0] * len(slots)
+        self.norms, self.units = [1.0] * len(slots), EVEN
+
+    def hint(self, x: Element) -> Element:
+        """Where to start estimating a norm: a mix of x and the directions in which it is pulled.
+
+        Unlike a random element or a cached norm, it serves every space and every repeat alike.
+        """
+        hints = [x, *(pull.spring.piece.pulled_back(pull.force) for pull in self.at(x).pulls)]
+        sizes = [self.space._norm(hint) for hint in hints]
+        return self.space._combine([(i + 1) / (size or 1.0) for i, size in enumerate(sizes)], hints)
 
     def balance(self, x: Element) -> None:
         """Weigh each piece by 1/‖L‖², roughly, so that the operators' units do not matter."""
-        # Starting from the data, not a random element or a cached norm, gives every space and
-        # every repeat of a run the same weights.
-        hints = [x, *(pull.spring.piece.pulled_back(pull.force) for pull in self.at(x).pulls)]
-        sizes = [self.space._norm(hint) for hint in hints]
-        start = self.space._combine(
-            [(i + 1) / (size or 1.0) for i, size in enumerate(sizes)], hints
-        )
-        self.norms[1:] = [rough_norm(L, start) for L in self.operators]
+        start = self.hint(x)
+        self.norms[1:] = [
+            L.norm() if isinstance(L, Component) else rough_norm(L, start, 2) or 1.0
+            for L in self.operators
+        ]
+        self.units = units_for(self.space, [spring.piece for spring in self.springs], lambda: start)
         is_coupled = not all(spring.piece.is_bound for spring in self.springs)
         for spring in self.springs:
             softness = _SOFT if is_coupled and spring.piece.is_bound else 1.0
-            spring.weight = softness / self.norms[spring.slot] / self.norms[spring.slot]
+            norm = self.norms[spring.slot]
+            spring.weight = softness * self.units.of_piece(spring.piece) / norm / norm
+
+    def evened(self, gradient: Element) -> Element:
+        """A first guess at the inverse Hessian, which knows only the blocks' units."""
+        return self.units.applied(gradient, -1.0, self.tether)
 
     def images(self, x: Element) -> list[Element]:
         return [x, *(L._apply(x) for L in self.operators)]
@@ -205,9 +218,3 @@ class Penalty:
             return max((p.spring.piece.violation(p.stretch) for p in point.pulls), default=0.0)
         pairs = ((spring.piece, point.images[spring.slot]) for spring in self.springs)
         return max(piece.violation(y - piece.T(y)) for piece, y in pairs)
-
-
-def rough_norm(L: LinearOperator, start: Element) -> float:
-    if isinstance(L, Component):
-        return L.norm()
-    return lanczos_norm(L, start, 2)[0] or norm_from_below(L, 2, [start]) or 1.0

@@ -35,12 +35,14 @@ class Piece(NamedTuple):
     curvature: Callable[[Element, Element], Curvature] | None = None  # of y and Ty
     function: tuple[Callable[[Element], float], Map] | None = None  # f and ∂f, for f(y) ≤ 0
     ball: tuple[Element, float] | None = None  # a centre and radius, if that is the whole condition
+    home: int | None = None  # the block of x that it concerns, if only one
 
     def after(self, A: LinearOperator | None) -> Piece:
         """The same condition on Ax."""
         if A is None or isinstance(A, Identity):
             return self
-        return self._replace(operator=A if self.operator is None else self.operator @ A)
+        operator = A if self.operator is None else self.operator @ A
+        return self._replace(operator=operator, home=A.index if isinstance(A, Component) else None)
 
     def rescaled(self, factor: float) -> Piece:
         """The same condition, with its violation multiplied by ``factor``."""

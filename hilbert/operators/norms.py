@@ -39,6 +39,11 @@ def norm_from_below(A: LinearOperator, steps: int, hints: Sequence[Element] = ()
     return lanczos_norm(A, _start(A, hints), steps)[0] if known is None else known
 
 
+def rough_norm(A: LinearOperator, start: Element, steps: int) -> float:
+    """A lower bound for ‖A‖ that depends only on ``start``, unless A maps that to 0."""
+    return lanczos_norm(A, start, steps)[0] or norm_from_below(A, steps, [start])
+
+
 def _direct_norm(A: LinearOperator) -> float | None:
     if A._norm_value is None:
         A._norm_value = A._closed_form_norm()
