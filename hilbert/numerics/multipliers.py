@@ -44,12 +44,13 @@ def augmented_lagrangian(
         is_settled = change <= 100 * EPS * space._norm(in_units(descent.point.x, 0.5))
         if is_settled and judge.has_certified:
             break
-        if is_settled:
+        if is_settled and judge.gap() > settings.tol:
             # Only rounding in the multipliers keeps the bound open; a firmer tether drowns it.
             factor = min(5.0, first_tether / penalty.tether)
             least_tether = factor * penalty.tether
         else:
-            factor = max(0.2, least_tether / penalty.tether) if change > 0.25 * last else 1.0
+            is_slow = change > 0.25 * last and not is_settled
+            factor = max(0.2, least_tether / penalty.tether) if is_slow else 1.0
         # Another tether will end a standstill, unless the cause is a kink.
         is_hopeful = change < 0.9 * last or (abs(factor - 1) > 0.01 and is_smooth(pieces))
         idle, last = (0 if is_hopeful else idle + 1), change
@@ -90,7 +91,7 @@ class _Judge:
     def progress(self, *, last_chance: bool = False) -> Progress:
         descent, self._steps = self._descent, self._steps + 1
         x, residual = descent.point.x, descent.penalty.residual(descent.point)
-        if not (residual <= self._tol and self._gap() <= self._tol):
+        if not (residual <= self._tol and self.gap() <= self._tol):
             # Refinement can wander off again, by rounding.
             return (last_chance and self._certified) or Progress(x, residual, False)
         self._certified = Progress(x, residual)
@@ -99,7 +100,7 @@ class _Judge:
         is_exact = descent.space._norm(descent.gradient) <= self._tol * descent.penalty.tether
         return Progress(x, residual, is_exact or last_chance or self._steps >= self._deadline)
 
-    def _gap(self) -> float:
+    def gap(self) -> float:
         """How far ‖x − anchor‖ is from the lower bound that the multipliers give.
 
         The forces sum to the normal of a half-space that holds every solution. The bound is the
