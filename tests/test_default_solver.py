@@ -254,3 +254,19 @@ def test_steps_pass_through_a_ball_and_do_not_creep_up_to_it(gain):
     result = hb.solve(hb.SplitFeasibility(A, hb.Box(hb.Euclidean(60), -1, 1), Q), tol=0)
     assert result.status == "solved"
     assert np.linalg.norm(A @ result.x - data) < 0.099 * gain
+
+
+def test_the_opening_goes_on_when_it_has_all_but_arrived():
+    """Its iterates lie in C, and those of the penalty method after it do not."""
+    t, H = np.linspace(0, 1, 100), hb.Euclidean(100)
+    A = np.exp(-((t[:, None] - t) ** 2) / 0.005) / 10
+    C = hb.Box(H, 0, 1)
+    problem = hb.SplitFeasibility(A, C, hb.Point(H, A @ ((t > 0.2) & (t < 0.4))))
+
+    def opening(tol):
+        history = hb.solve(problem, tol=tol, max_iter=200, record="x").history
+        is_inside = [x.min() >= 0 and x.max() <= 1 for x in history.x]
+        return history.residual[: [*is_inside, False].index(False)]
+
+    reached = opening(0).min()
+    assert opening(0.85 * reached).min() <= 0.85 * reached

@@ -9,7 +9,7 @@ from typing import TypeAlias
 from hilbert.numerics.pieces import Piece, Progress
 from hilbert.spaces.base import Element, HilbertSpace
 
-_PATIENCE = 8  # steps within which the residual must halve
+_PATIENCE = 8  # steps within which the residual must reach its next goal
 _STEPS_A_HALVING = 2  # a low guess for L-BFGS, where these steps have given up
 _MOST_TRIALS = 30
 _FIRST_AGE = 5  # the inertia is age/(age + 3); a short run has no time to build it up from 0
@@ -38,7 +38,7 @@ def projected_momentum(
     project, inner, misfit = own[0].T, space._inner, _misfit(others)
     ahead, halfway, y = x, x, A._apply(x)
     force, value, _ = misfit(y)
-    best, lowest, mark, waited, age, curvature = x, math.inf, math.inf, 0, _FIRST_AGE, 0.0
+    best, lowest, goal, waited, age, curvature = x, math.inf, math.inf, 0, _FIRST_AGE, 0.0
     while waited < _PATIENCE and lowest > tol:
         gradient = A._apply_adjoint(force)
         if not curvature and value:
@@ -54,7 +54,7 @@ def projected_momentum(
         yield Progress(moved, residual)
         curvature = max(curvature / 2, bend / square) if curvature and square else curvature
         best, lowest = (moved, residual) if residual < lowest else (best, lowest)
-        mark, waited = (residual, 0) if residual < mark / 2 else (mark, waited + 1)
+        goal, waited = (_next_goal(residual, tol), 0) if residual < goal else (goal, waited + 1)
         velocity = moved - x
         age = 0 if inner(gradient, velocity) > 0 else age + 1
         share = 0.5 * age / (age + 3)
@@ -63,6 +63,11 @@ def projected_momentum(
         x, y, ahead = moved, image, halfway + half
     halvings = math.log2(lowest / max(tol, 1e-9 * lowest)) if 1e-290 < lowest < math.inf else 0.0
     return best, max(halvings, 0.0) * _STEPS_A_HALVING
+
+
+def _next_goal(residual: float, tol: float) -> float:
+    """Half the residual; near the end, a quarter of the way to tol on a logarithmic scale."""
+    return max(residual / 2, math.pow(residual, 0.75) * math.pow(tol, 0.25))
 
 
 def _misfit(pieces: Sequence[Piece]) -> _Misfit:
