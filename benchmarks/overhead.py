@@ -109,6 +109,9 @@ def compiled(data: Path | None, seed: int, limit: float) -> None:
             A, x, y = hb.Matrix(M), rng.random(M.shape[1]), rng.random(M.shape[0])
             yield row("A on prostate", "SciPy", partial(M.dot, x), partial(A, x))
             yield row("A* on prostate", "SciPy", partial(M.T.dot, y), partial(A.adjoint, y))
+            transposed, adjoint = M.T, A.adjoint
+            title = "A and A* in turn, as in an iteration"
+            yield row(title, "SciPy", lambda: transposed @ (M @ x), lambda: adjoint(A(x)))
         G, bounds, start = rng.standard_normal((10_000, 100)), rng.random(10_000), np.full(100, 9.0)
         problem = hb.FixedPoint(hb.Polyhedron(hb.Euclidean(100), G, upper=bounds))
         theirs = SequentialAMSHalfspace(G, bounds)
