@@ -6,7 +6,7 @@ import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, ClassVar, TypeAlias
 
 from hilbert._support.arguments import show
@@ -102,23 +102,30 @@ class Named(Method):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._composition()  # refuses meaningless parameters
+        _ = self._composed  # refuses meaningless parameters
 
     @abstractmethod
     def _composition(self) -> Method: ...
+
+    @cached_property
+    def _composed(self) -> Method:
+        return self._composition()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: kept for name, kept in super().__getstate__().items() if name != "_composed"}
 
     @classmethod
     def _covered(cls) -> Iterator[Method]:
         return (replace(cls(), **choice) for choice in ({}, *cls._variants))
 
     def _iterates(self, view: View, x: Element) -> Iterates:
-        return self._composition()._iterates(view, x)
+        return self._composed._iterates(view, x)
 
     def _inner_methods(self) -> list[Method]:
-        return [self._composition()]
+        return [self._composed]
 
     def _shape(self) -> tuple[Any, ...]:
-        return self._composition()._shape()
+        return self._composed._shape()
 
     def _theorem(self) -> type[Named] | None:
         return type(self) if self._shape() in _covered_shapes(type(self)) else super()._theorem()
