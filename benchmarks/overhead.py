@@ -90,7 +90,8 @@ def iteration(data: Path | None, seed: int, limit: float) -> None:
         for name, H, n in spaces:
             steps = 100 if n > 1000 else 2000
             by_hand, ours, *peers = _cq_runs(H, n, steps)
-            base, own = medians(by_hand, ours, budget=3)
+            # A few per cent show only in many rounds.
+            base, own = medians(by_hand, ours, budget=30 if n > 1000 else 3)
             ratios = [other / again for again, other in (medians(by_hand, run) for run in peers)]
             cells = [f"{ratio:.1f}×" for ratio in ratios] or ["", ""]
             yield [name, duration(base / steps), f"{own / base:.2f}×", *cells]
