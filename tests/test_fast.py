@@ -45,6 +45,15 @@ def test_sparse_products_with_rows_that_are_empty_or_longer_than_a_share():
         assert_allclose(A.adjoint(y), M.T @ y, rtol=1e-12)
 
 
+def test_sparse_products_with_rows_that_repeat_a_column():
+    rng = np.random.default_rng(0)
+    entries, columns = rng.random(900_000), np.repeat(rng.integers(500, size=450_000), 2)
+    M = scipy.sparse.csr_array((entries, columns, np.arange(0, 900_001, 100)), shape=(9000, 500))
+    y = rng.random(9000)
+    expected = np.bincount(columns, entries * np.repeat(y, 100))
+    assert_allclose(hb.Matrix(M).adjoint(y), expected, rtol=1e-12)
+
+
 def test_a_product_does_not_depend_on_who_computes_it(monkeypatch):
     rng = np.random.default_rng(0)
     A = hb.Matrix(scipy.sparse.random_array((7000, 500), density=0.2, rng=rng, format="csr"))

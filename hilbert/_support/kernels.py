@@ -7,15 +7,16 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.extending import intrinsic
 
 from hilbert._support.arguments import Array
+from hilbert._support.instructions import fetch_and_add, prefetch
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Sums may be reordered, for SIMD; NaN and infinity keep their meaning.
 _OPTIONS: Any = {"nogil": True, "cache": True, "fastmath": {"reassoc", "contract"}}
 _ONE, _TWO, _THREE, _FOUR = map(np.uint64, (1, 2, 3, 4))  # an int would make an index signed
+_AHEAD = np.uint64(256)  # how far ahead entries are fetched, since a large matrix is not in cache
 _CLAIMED, _DONE = 0, 1  # the entries of a tally of shares
 
 
@@ -27,22 +28,9 @@ def _compiled_as_written(function: F) -> F:
     return cast(F, numba.njit(**_OPTIONS | {"fastmath": {"contract"}})(function))
 
 
-def _fetch_and_add_definition(_: Any, tally: Any, entry: Any, step: Any) -> Any:
-    """tally[entry] += step as one atomic act, which gives the value before it."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        first = context.make_array(signature.args[0])(context, builder, values[0]).data
-        return builder.atomic_rmw("add", builder.gep(first, [values[1]]), values[2], "seq_cst")
-
-    return numba.int64(tally, numba.int64, numba.int64), emit
-
-
-_fetch_and_add: Any = intrinsic(_fetch_and_add_definition)
-
-
 @_compiled
 def _are_all_done(tally: Any, shares: int, looks: int) -> bool:
-    while _fetch_and_add(tally, _DONE, 0) < shares:
+    while fetch_and_add(tally, _DONE, 0) < shares:
         if looks == 0:
             return False
         looks -= 1
@@ -73,12 +61,25 @@ def _rows_times(
 def add_rows(
     starts: Any, columns: Any, data: Array, y: Array, out: Array, lo: int, hi: int
 ) -> None:
-    """out += M[lo:hi]ᵀ y[lo:hi], skipping the rows where y is 0."""
+    """out += M[lo:hi]ᵀ y[lo:hi], skipping the rows where y is 0. No row may repeat a column."""
     for row in range(lo, hi):
         factor = y[row]
-        if factor != 0.0:
-            for at in range(starts[row], starts[row + 1]):
-                out[columns[at]] += data[at] * factor
+        if factor == 0.0:
+            continue
+        at, end = starts[row], starts[row + 1]
+        while at + _FOUR <= end:
+            prefetch(data, at + _AHEAD)
+            # All four are read before any is written, so that no read waits for a write.
+            i, j = columns[at], columns[at + _ONE]
+            k, m = columns[at + _TWO], columns[at + _THREE]
+            a = out[i] + data[at] * factor
+            b = out[j] + data[at + _ONE] * factor
+            c = out[k] + data[at + _TWO] * factor
+            d = out[m] + data[at + _THREE] * factor
+            out[i], out[j], out[k], out[m] = a, b, c, d
+            at += _FOUR
+        for rest in range(at, end):
+            out[columns[rest]] += data[rest] * factor
 
 
 @_compiled_as_written
@@ -87,11 +88,11 @@ def csr_times(
 ) -> bool:
     """out = Mx, as a loop for a ``Crew``. Share i has the rows from marks[i] to marks[i + 1]."""
     shares = len(marks) - 1
-    share = _fetch_and_add(tally, _CLAIMED, 1)
+    share = fetch_and_add(tally, _CLAIMED, 1)
     while share < shares:
         _rows_times(starts, columns, data, x, out, marks[share], marks[share + 1])
-        _fetch_and_add(tally, _DONE, 1)
-        share = _fetch_and_add(tally, _CLAIMED, 1)
+        fetch_and_add(tally, _DONE, 1)
+        share = fetch_and_add(tally, _CLAIMED, 1)
     return _are_all_done(tally, shares, looks)
 
 
@@ -101,12 +102,12 @@ def csr_transposed_times(
 ) -> bool:
     """out[i] = share i's part of Mᵀy, as a loop for a ``Crew``."""
     shares = len(marks) - 1
-    share = _fetch_and_add(tally, _CLAIMED, 1)
+    share = fetch_and_add(tally, _CLAIMED, 1)
     while share < shares:
         out[share] = 0.0
         add_rows(starts, columns, data, y, out[share], marks[share], marks[share + 1])
-        _fetch_and_add(tally, _DONE, 1)
-        share = _fetch_and_add(tally, _CLAIMED, 1)
+        fetch_and_add(tally, _DONE, 1)
+        share = fetch_and_add(tally, _CLAIMED, 1)
     return _are_all_done(tally, shares, looks)
 
 

@@ -21,7 +21,7 @@ _GAP = 512  # numbers between the threads' sums, so that no core prefetches anot
 
 
 class SparseProducts:
-    """v ↦ Mv and v ↦ Mᵀv for a CSR matrix M."""
+    """v ↦ Mv and v ↦ Mᵀv for a CSR matrix M without duplicate entries."""
 
     def __init__(self, matrix: Any) -> None:
         self._matrix, self._transposed = matrix, matrix.T
