@@ -276,9 +276,10 @@ def test_an_ellipsoid_keeps_a_very_long_axis():
     assert_allclose(hb.Ellipsoid(R2, 0, np.diag([1e8, 1e-8]), 1).project([0, 3e8]), [0, 1e8])
 
 
-def test_nearest_by_cuts_under_a_badly_scaled_equality():
+@pytest.mark.parametrize("nudge", [0, 1e-9, 1e-6, 1e-3])
+def test_nearest_by_cuts_under_a_badly_scaled_equality(nudge):
     C = [hb.Ball(R2, [-3, -3], 4.5), hb.HalfSpace(R2, [1, 1], 1)]
-    operators, anchor = [[[4000, 0], [-1000, 0]], [[4, -3], [0, 2]]], ([3, 5], [-4, 7])
+    operators, anchor = [[[4000, 0], [-1000, 0]], [[4, -3], [0, 2]]], ([3 + nudge, 5], [-4, 7])
     result = hb.nearest(hb.SplitEquality(operators, [C[0].projection.relax(1.5), C[1]]), anchor)
     by_multipliers = hb.nearest(hb.SplitEquality(operators, C), anchor)
     assert result.status == by_multipliers.status == "solved"

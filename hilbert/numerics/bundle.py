@@ -16,6 +16,9 @@ from hilbert.numerics.units import EVEN, Units
 from hilbert.spaces.base import Element, HilbertSpace
 from hilbert.spaces.polytopes import least_distance
 
+_NARROW = 1e-3  # the length of a mean of unit normals
+_LEAST_ANGLE = 1e-10  # rounding can shift a projection by about (EPS / this)² of its size
+
 
 class Depth(NamedTuple):
     """A cut, its normal in the space of x, and about how far x is from it."""
@@ -104,9 +107,13 @@ class Bundle:
         noise = 1e-15 * count
         values = np.where(values > noise, values, noise * self._is_solvable)
         root = np.sqrt(values)[:, None] * vectors.T
-        weights, _ = least_distance(root, excess)
-        summary = self._summary(weights, excess)
-        rounding = 16 * EPS * self._space._norm(x) * weights.sum()
+        summary = self._summary(least_distance(root, excess)[0], excess)
+        # Where the normals all but cancel, their Gram matrix has lost twice the digits they have.
+        is_narrow = self._is_solvable and summary.length < _NARROW * summary.weights.sum()
+        if is_narrow and (exact := self._normals.root(count)) is not None:
+            root = np.vstack([exact, _LEAST_ANGLE * np.eye(count)])
+            summary = self._summary(least_distance(root, excess)[0], excess)
+        rounding = 16 * EPS * self._space._norm(x) * summary.weights.sum()
         if not summary.excess >= max(0.999 * excess.max() * summary.length, rounding):
             summary = self._summary(np.eye(count)[np.argmax(excess)], excess)
         self._clock += 1

@@ -25,6 +25,10 @@ class Stack:
     def combine(self, coefficients: Array) -> Element:
         return self._space._combine(coefficients.tolist(), self._elements[: len(coefficients)])
 
+    def root(self, count: int) -> Array | None:
+        """The first ``count`` slots as columns in an orthonormal basis, given coordinates."""
+        return None
+
 
 class _CoordinateStack(Stack):
     """The same as rows of one array, so that a batch is a single matrix product."""
@@ -42,6 +46,9 @@ class _CoordinateStack(Stack):
 
     def combine(self, coefficients: Array) -> Element:
         return self._space._unflatten(coefficients.dot(self._rows[: len(coefficients)]))
+
+    def root(self, count: int) -> Array:
+        return np.asarray(np.linalg.qr(self._metric.whiten(self._rows[:count].T), mode="r"))
 
 
 def stack_for(space: HilbertSpace, capacity: int) -> Stack:
