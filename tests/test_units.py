@@ -74,3 +74,21 @@ def test_a_block_with_the_zero_operator():
     assert hb.solve(problem).status == "infeasible"
     problem = hb.SplitEquality(problem.operators, [hb.Ball(H, 5, 1), hb.Box(H, -1, 1)])
     assert hb.solve(problem, (0, 1)).status == "solved"
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_nearest_under_a_large_equality_of_rank_one(seed):
+    rng, H = np.random.default_rng(seed), hb.Euclidean(6)
+    u, v, normal, *anchor = rng.standard_normal((5, 6))
+    B = rng.standard_normal((6, 6))
+    sets = [hb.Ball(H, 0, 100), hb.HalfSpace(H, normal, -1)]
+    result = hb.nearest(hb.SplitEquality([1e6 * np.outer(B @ u, v), B], sets), anchor)
+    # The equality says y = t·u with t = 1e6⟨v, x⟩, and the half-space bounds t on one side.
+    slope = v / (1e6 * v @ v)
+    t = (u @ anchor[1] + slope @ anchor[0]) / (u @ u + slope @ slope)
+    t = t if t * (normal @ u) <= -1 else -1 / (normal @ u)
+    distance = np.hypot(
+        np.linalg.norm(t * u - anchor[1]), (t / 1e6 - v @ anchor[0]) / np.linalg.norm(v)
+    )
+    assert result.status == "solved"
+    assert np.linalg.norm(np.array(list(result.x)) - anchor) == pytest.approx(distance, abs=1e-5)

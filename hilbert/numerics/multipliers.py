@@ -38,7 +38,7 @@ def augmented_lagrangian(
     penalty.tether = first_tether = _FIRST_TETHER * softness**2
     least_tether = _LEAST_TETHER * softness**2
     descent = start_descent(penalty, x, settings, reweigh=True)
-    judge, last, idle = _Judge(descent, settings.tol), math.inf, 0
+    judge, last, lowest, idle = _Judge(descent, settings.tol), math.inf, math.inf, 0
     while idle < _PATIENCE:
         change = yield from _minimise(descent, judge, 1000 if is_smooth(pieces) else 30)
         is_settled = change <= 100 * EPS * space._norm(in_units(descent.point.x, 0.5))
@@ -51,9 +51,11 @@ def augmented_lagrangian(
         else:
             is_slow = change > 0.25 * last and not is_settled
             factor = max(0.2, least_tether / penalty.tether) if is_slow else 1.0
+        # Only a new low counts under one tether, since rounding makes the change rise and fall.
+        is_lower, is_retethered = change < 0.9 * lowest, abs(factor - 1) > 0.01
+        last, lowest = change, change if is_lower or is_retethered else lowest
         # Another tether will end a standstill, unless the cause is a kink.
-        is_hopeful = change < 0.9 * last or (abs(factor - 1) > 0.01 and is_smooth(pieces))
-        idle, last = (0 if is_hopeful else idle + 1), change
+        idle = 0 if is_lower or (is_retethered and is_smooth(pieces)) else idle + 1
         pulls = {pull.spring: pull for pull in descent.point.pulls}
         for spring in penalty.springs:
             spring.move_shift(pulls.get(spring), factor)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -17,12 +18,20 @@ from hilbert.numerics.search import minimise_penalty
 from hilbert.spaces.base import Element, HilbertSpace
 
 _PROJECTION_STEPS = 5000
+_SECOND_TRY = 200  # steps; cuts that need more are creeping
 
 
 def approach(
-    space: HilbertSpace, pieces: Sequence[Piece], anchor: Element, settings: Settings
+    space: HilbertSpace,
+    pieces: Sequence[Piece],
+    anchor: Element,
+    settings: Settings,
+    second_try: int = _SECOND_TRY,
 ) -> Iterates:
-    """First any solution, to learn whether there is one; then the nearest."""
+    """First any solution, to learn whether there is one; then the nearest.
+
+    Where the multipliers stall on projections, cuts get ``second_try`` steps to do better.
+    """
     find = minimise_penalty if is_smooth(pieces) else project_on_cuts
     search, enough = find(space, pieces, anchor, settings), -1.0
     progress = Progress(anchor, math.inf)
@@ -34,9 +43,14 @@ def approach(
         if end.value:
             return end.value  # type: ignore[no-any-return]
     if has_multipliers(pieces):
-        yield from augmented_lagrangian(space, pieces, anchor, progress.x, settings)
+        found = progress.x
+        for progress in augmented_lagrangian(space, pieces, anchor, found, settings):
+            yield progress
+    by_cuts = nearest_by_cuts(space, pieces, anchor, settings)
     if not is_smooth(pieces):  # a level set with a kink defeats the multipliers, but not the cuts
-        yield from nearest_by_cuts(space, pieces, anchor, settings)
+        return (yield from by_cuts)
+    for rival in islice(by_cuts, second_try):
+        yield rival if rival.is_final and rival.residual <= settings.tol else progress
     return None
 
 
@@ -51,7 +65,8 @@ def project_onto(space: HilbertSpace, pieces: Sequence[Piece], x: Element, name:
     # Violations are in the units of each piece's own space; measure them all in those of x.
     pieces = [spring.piece.rescaled(1 / penalty.norms[spring.slot]) for spring in penalty.springs]
     scale = space._norm(x) + reach
-    steps = approach(space, pieces, x, Settings(1e-14 * scale))
+    # At this tolerance, stalled multipliers have a more exact point than cuts would find.
+    steps = approach(space, pieces, x, Settings(1e-14 * scale), second_try=0)
     best = Progress(x, math.inf, False)
     with np.errstate(all="ignore"):
         try:
