@@ -54,6 +54,16 @@ def test_sparse_products_with_rows_that_repeat_a_column():
     assert_allclose(hb.Matrix(M).adjoint(y), expected, rtol=1e-12)
 
 
+def test_sparse_products_after_columns_are_merged_in_place():
+    rng = np.random.default_rng(0)
+    M = scipy.sparse.random_array((7000, 500), density=0.2, rng=rng, format="csr")
+    M.sum_duplicates()  # so that SciPy remembers that there are none
+    M.indices //= 2
+    y, columns = rng.random(7000), M.indices.copy()
+    assert_allclose(hb.Matrix(M).adjoint(y), M.T @ y, rtol=1e-12)
+    assert np.array_equal(M.indices, columns)
+
+
 def test_a_product_does_not_depend_on_who_computes_it(monkeypatch):
     rng = np.random.default_rng(0)
     A = hb.Matrix(scipy.sparse.random_array((7000, 500), density=0.2, rng=rng, format="csr"))

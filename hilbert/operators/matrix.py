@@ -129,10 +129,10 @@ def _sparse_matrix(M: Any) -> Any:
         raise refuse_complex("M")
     require_memory(max(M.shape), f"a vector for M, of shape {M.shape},", "use a smaller matrix")
     # SciPy sorts and sums entries in place at will, so only a canonical matrix can be shared.
-    shared = M.nnz > _COPIED_UP_TO and M.format == "csr" and M.has_canonical_format
-    matrix = csr_array(M.astype(np.float64, copy=False), copy=M.format == "csr" and not shared)
-    if shared:
-        matrix.has_canonical_format = True
+    # A new wrapper checks that afresh; M's own flag is stale if its indices have been edited.
+    matrix = csr_array(M.astype(np.float64, copy=False))
+    if M.format == "csr" and not (M.nnz > _COPIED_UP_TO and matrix.has_canonical_format):
+        matrix = matrix.copy()
     matrix.sum_duplicates()
     if not np.isfinite(matrix.data).all():
         at = int(np.argmin(np.isfinite(matrix.data)))
