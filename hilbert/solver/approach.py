@@ -43,7 +43,7 @@ def approach(
         for progress in map(Certifier(space, pieces, settings), steps):
             yield progress
     steps = nearest_by_cuts(space, pieces, anchor, settings)
-    certified = Certifier(space, pieces, settings)
+    certified = Certifier(space, pieces, settings, by_cuts=True)
     if not is_smooth(pieces):  # a level set with a kink defeats the multipliers, but not the cuts
         settings.announce("AnchoredCuts")
         yield from map(certified, _unless_beaten(space, anchor, steps, settings))

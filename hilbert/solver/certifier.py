@@ -16,10 +16,21 @@ from hilbert.spaces.base import HilbertSpace
 
 
 class Certifier:
-    """Lets an iterate stay final only if a solution is near it. In a thin wedge, none need be."""
+    """Lets an iterate stay final only if a solution is near it. In a thin wedge, none need be.
 
-    def __init__(self, space: HilbertSpace, pieces: Sequence[Piece], settings: Settings) -> None:
+    It looks ``by_cuts`` where a descent has failed already, or has no gradients to go by.
+    """
+
+    def __init__(
+        self,
+        space: HilbertSpace,
+        pieces: Sequence[Piece],
+        settings: Settings,
+        *,
+        by_cuts: bool = False,
+    ) -> None:
         self._space, self._pieces, self._settings = space, pieces, settings
+        self._by_cuts = by_cuts or not is_smooth(pieces)
         self._steps, self._required = 0, settings.tol
         self._penalty: Penalty | None = None
 
@@ -44,10 +55,10 @@ class Certifier:
         space, pieces, exact = self._space, self._pieces, self._settings._replace(tol=0.0)
         penalty, norm, near = self._penalty, unchecked(space).norm, tuning.NEAR * self._settings.tol
         assert penalty is not None
-        if is_smooth(pieces):
-            trials = descend(start_descent(penalty, at.x, exact, reweigh=False), 0.0)
-        else:
+        if self._by_cuts:
             trials = project_on_cuts(space, pieces, at.x, exact)
+        else:
+            trials = descend(start_descent(penalty, at.x, exact, reweigh=False), 0.0)
         best = at
         for trial in islice(trials, max(int(tuning.CHECK_SHARE * self._steps), tuning.CHECK_STEPS)):
             if norm(trial.x - at.x) > near:

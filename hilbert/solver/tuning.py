@@ -48,12 +48,10 @@ MOST_NAMES = 8  # in a message, which should fit on a few lines
 
 NEAR = 10  # tol; a residual may understate a distance by this much, as at a mild corner
 LEVEL_STEPS = 60  # subgradient steps; they leave a barrier, or halve a distance to rounding
-LEVEL_SHRINKAGE = 1e-3  # steps that have shrunk this much are converging
-LEVEL_TAIL = 6  # the last steps must all be short, since in a barrier's corner their lengths jump
-LEVEL_FALL = 0.1  # and f must fall too; near a pole the steps shrink only because ‖ξ‖ grows
 HUGE = 1e4  # times the size that the constraints force on x; only then is x itself to blame
 NORM_MARGIN = 1e4  # one product may understate a norm by the root of the dimension, or by luck
-JITTERS = (-3 * EPS, 5 * EPS, -7 * EPS)  # enough to round each entry of x in another way
+JITTER = -3 * EPS  # enough to round each entry of x in another way
+MULTIPLES = (0.7, 0.9, 1.3)  # of x; unlike a jitter, they round nearly equal entries unequally
 
 # Progress
 

@@ -43,8 +43,9 @@ def test_a_composition_inherits_the_rounding_of_a_huge_set():
     assert run(1227, 14031, SECONDS).finding.grade not in FAILURES
 
 
-def test_one_short_step_in_a_barriers_corner_is_not_convergence():
-    assert run(1223, 9203, SECONDS).finding.grade not in FAILURES
+@pytest.mark.parametrize("case", [(1223, 9203), (1228, 925)])
+def test_short_steps_in_a_barriers_corner_are_not_convergence(case):
+    assert run(*case, SECONDS).finding.grade not in FAILURES
 
 
 @pytest.mark.parametrize("case", [(1221, 1398), (1224, 9891), (21, 5605), (21, 13604)])

@@ -49,7 +49,7 @@ def test_a_constant_function_gets_both_explanations():
         hb.LevelSet(R2, lambda x: 1.0, lambda x: 0 * x).project([1, 2])
 
 
-@pytest.mark.parametrize("power", [-20, -22, -24])
+@pytest.mark.parametrize("power", range(-18, -25, -1))
 @pytest.mark.parametrize("order", [1, -1])
 def test_huge_multipliers_do_not_certify_a_point_beyond_the_tip_of_a_wedge(power, order):
     faces = [hb.Hyperplane(R2, [0, 1], 0), hb.HalfSpace(R2, [-(2.0**power), -1], -(2.0**power))]

@@ -23,31 +23,34 @@ def far_level_set(pieces: Sequence[Piece], x: Element, tol: float) -> Piece | No
 
 
 def _is_near(piece: Piece, y: Element, tol: float) -> bool:
-    """Look for a point of the level set near y. Subgradient steps are Fejér monotone, so if they
-    go far, the set is far.
+    """Whether a point of the level set is found near y.
+
+    That steps seem to converge is not enough: in a barrier's corner they do so far from the set.
     """
     assert piece.function is not None
     (f, subgradient), norm = piece.function, unchecked(piece.space).norm
-    if (height := f(y)) <= 0:
+    if f(y) <= 0:
         return True
     downhill = -1.0 * unit(piece.space, subgradient(y))
     limit = tuning.NEAR * tol / (piece.violation(downhill) or 1.0)
     limit += tuning.ROUNDING * (norm(y) + piece.scale)
     if (level := attempt(f, y + limit * downhill)) is not None and level <= 0:
         return True
-    z, steps = y, []
+    # Reflections soon enter a corner's interior. Without one, plain steps must reach rounding.
+    return any(_steps_arrive(piece, y, limit, relaxation) for relaxation in (2.0, 1.0))
+
+
+def _steps_arrive(piece: Piece, y: Element, limit: float, relaxation: float) -> bool:
+    """Whether relaxed subgradient steps from y come to rest within ``limit`` of it."""
+    z, step, norm = y, np.inf, unchecked(piece.space).norm
     for _ in range(tuning.LEVEL_STEPS):
-        if (moved := displacement(piece, z)) is None or norm((z := z - moved) - y) > limit:
+        if (moved := displacement(piece, z)) is None:
             return False
         if not (step := norm(moved)):
             return True
-        steps.append(step)
-    if step <= tuning.ROUNDING * (norm(y) + limit):
-        return True
-    has_settled = max(steps[-tuning.LEVEL_TAIL :]) <= tuning.LEVEL_SHRINKAGE * max(steps)
-    return (
-        has_settled and (level := attempt(f, z)) is not None and level <= tuning.LEVEL_FALL * height
-    )
+        if norm((z := z - relaxation * moved) - y) > limit:
+            return False
+    return relaxation == 1 and step <= tuning.ROUNDING * (norm(y) + limit)
 
 
 def may_round(space: HilbertSpace, pieces: Sequence[Piece], x: Element, tol: float) -> bool:
@@ -99,7 +102,7 @@ def _is_robust(
     y, norm = piece.image(x), unchecked(piece.space).norm
     trials, rounding = [], tuning.ROUNDING * norm(y)
     if not is_selection(operator_of(space, piece)):
-        trials = [piece.image((1 + jitter) * x) for jitter in tuning.JITTERS]
+        trials = [(1 / factor) * piece.image(factor * x) for factor in tuning.MULTIPLES]
     if EPS * norm(y) > tol and not piece.is_separable:  # clipping is exact at any size
         if not piece.is_projection and at_zero is not None and 0 < norm(at_zero) < rounding:
             return False  # such a move would be lost, as with a translation

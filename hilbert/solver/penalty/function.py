@@ -142,7 +142,7 @@ class Penalty:
 
     def noise(self, x: Element) -> float:
         """By how much the weighted displacements change when x is rounded in another way."""
-        square, first, second = 0.0, self.images(x), self.images((1 + tuning.JITTERS[0]) * x)
+        square, first, second = 0.0, self.images(x), self.images((1 + tuning.JITTER) * x)
         for term in self.terms:
             y, z = first[term.slot], second[term.slot]
             change = (y - term.piece.T(y)) - (z - term.piece.T(z))
