@@ -21,6 +21,10 @@ from hilbert.spaces.base import Element
 # one yielded, unless a wrapper has moved it. It returns the reason why it can go no further.
 Iterates: TypeAlias = Generator[Element, Element, Any]
 
+NO_INCLUSION = (
+    "it is for a VariationalInequality or an Inclusion; hb.algorithms.catalog(problem) lists the "
+    "methods for this one"
+)
 _SUBSTITUTIONS = """\
 Some constraints are not used as they are given, and each run says so in its notes:
 a level set is replaced by a half-space cut, a polyhedron by its rows and an intersection by its

@@ -11,14 +11,12 @@ from typing import TypeAlias
 from hilbert._support.arguments import whole_number
 from hilbert._support.shortcuts import unchecked
 from hilbert.algorithms.base import Iterates, Method, without_constraints
-from hilbert.algorithms.monotone_default import FOR_MONOTONE
 from hilbert.algorithms.operators import Operators
 from hilbert.problems.base import Problem
 from hilbert.problems.forms import Form
 from hilbert.problems.formulation import Statement
 from hilbert.solver import iterates
 from hilbert.solver.choice import any_solution, nearest_solution
-from hilbert.solver.cuts.fejer import project_on_cuts
 from hilbert.solver.feasibility import minimise_penalty
 from hilbert.solver.iterates import Progress, Settings
 from hilbert.solver.pieces import Piece, is_smooth
@@ -168,6 +166,8 @@ class Cuts(_DefaultSolver):
         self, space: HilbertSpace, conditions: Sequence[Piece], x: Element, settings: Settings
     ) -> iterates.Iterates:
         settings = Settings(settings.tol, int(self.memory), factorise=False, rescale=self.rescale)
+        from hilbert.solver.cuts.fejer import project_on_cuts
+
         return project_on_cuts(space, conditions, x, settings)
 
 
@@ -192,8 +192,7 @@ class _Chosen(_DefaultSolver):
 _FOR_PROJECTIONS, _FOR_OPERATORS = _Chosen(title="QuasiNewton"), _Chosen(title="Cuts")
 
 
-def _constraints_of(problem: Problem, caller: str) -> Statement:
-    statement = unchecked(problem).statement()
+def _constraints_of(problem: Problem, statement: Statement, caller: str) -> Statement:
     if without_constraints(statement):
         raise ValueError(
             f"{caller} needs a problem that is stated by constraints, and {problem!r} is not; "
@@ -203,14 +202,15 @@ def _constraints_of(problem: Problem, caller: str) -> Statement:
 
 
 def default_method(problem: Problem) -> Method:
-    if FOR_MONOTONE.accepts(problem):
+    if (statement := unchecked(problem).statement()).splitting is not None:
+        from hilbert.algorithms.monotone_default import FOR_MONOTONE
+
         return FOR_MONOTONE
-    statement = _constraints_of(problem, "solve with no method")
+    statement = _constraints_of(problem, statement, "solve with no method")
     return _FOR_PROJECTIONS if _has_projections_only(statement) else _FOR_OPERATORS
 
 
 def nearest_method(problem: Problem) -> Method:
-    is_by_projections = _has_projections_only(_constraints_of(problem, "nearest"))
-    return _Chosen(
-        title="DualQuasiNewton" if is_by_projections else "AnchoredCuts", is_nearest=True
-    )
+    statement = _constraints_of(problem, unchecked(problem).statement(), "nearest")
+    title = "DualQuasiNewton" if _has_projections_only(statement) else "AnchoredCuts"
+    return _Chosen(title=title, is_nearest=True)

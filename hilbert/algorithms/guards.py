@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from hilbert._support.arguments import positive, real_number
 from hilbert._support.functions import UserFunction
 from hilbert._support.shortcuts import unchecked
-from hilbert.algorithms.loans import Loans
 from hilbert.operators.linear.base import LinearOperator, uncounted
 from hilbert.operators.linear.matrix import Matrix
 from hilbert.operators.linear.proxy import Proxy
 from hilbert.operators.nonlinear.calculus import StepOperator
 from hilbert.spaces.base import Element, HilbertSpace, Map
+
+if TYPE_CHECKING:
+    from hilbert.algorithms.loans import Loans
 
 
 class Guards:

@@ -14,9 +14,8 @@ from typing import NamedTuple, TypeAlias
 from hilbert._support.arguments import EPS
 from hilbert._support.deadline import check_deadline
 from hilbert._support.errors import NonFiniteError
-from hilbert.algorithms.base import CannotContinue, Iterates, Method
+from hilbert.algorithms.base import NO_INCLUSION, CannotContinue, Iterates, Method
 from hilbert.algorithms.operators import Operators
-from hilbert.algorithms.papers.forward_backward import NO_INCLUSION
 from hilbert.problems.formulation import Statement
 from hilbert.solver import tuning
 from hilbert.solver.anderson import Anderson

@@ -6,24 +6,23 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from hilbert._support.arguments import instance, nonnegative, one_of, positive
 from hilbert._support.shortcuts import unchecked
 from hilbert.algorithms.base import CannotContinue, Iterates, Method, as_method
 from hilbert.algorithms.guards import Guards
-from hilbert.algorithms.loans import Loans
-from hilbert.algorithms.parts.line_searches import Stage, StageSetting, stage_for
-from hilbert.algorithms.parts.step_sizes import Gamma, StepSetting, gamma_for
-from hilbert.algorithms.parts.sweeps import FLOORS, Parallel, Sweep, Sweeper, Sweeps
 from hilbert.algorithms.setting import RunSetting
 from hilbert.operators.nonlinear.calculus import IDENTITY, StepOperator, blockwise
 from hilbert.problems.counting import remembered
-from hilbert.problems.resolvents import resolvents_of
-from hilbert.problems.splitting import Splitting
-from hilbert.sets.half_spaces import onto_two_half_spaces
 from hilbert.spaces.base import Element, HilbertSpace, Map
 from hilbert.spaces.product import Product, ProductElement
+
+if TYPE_CHECKING:
+    from hilbert.algorithms.loans import Loans
+    from hilbert.algorithms.parts.line_searches import Stage
+    from hilbert.algorithms.parts.step_sizes import Gamma
+    from hilbert.algorithms.parts.sweeps import Sweep, Sweeper, Sweeps
 
 
 @dataclass
@@ -112,6 +111,8 @@ class Operators(Guards):
 
     @cached_property
     def resolvents(self) -> Any:
+        from hilbert.problems.resolvents import resolvents_of
+
         return list(map(self._resolvent, resolvents_of(self._form.statement)))
 
     def _stated(self, name: str, make: Callable[[], Any]) -> Any:
@@ -121,6 +122,8 @@ class Operators(Guards):
 
     @cached_property
     def _sweeper(self) -> Sweeper:
+        from hilbert.algorithms.parts.sweeps import Sweeper
+
         return Sweeper(self._form, self._run.note, self._is_averaged)
 
     @property
@@ -221,15 +224,17 @@ class Operators(Guards):
         return list(map(self._exposed_step, self._blocks(sweep, needs), self._form.block_spaces))
 
     def _blocks(self, sweep: Sweeps, needs: str) -> list[StepOperator]:
+        from hilbert.algorithms.parts.sweeps import FLOORS
+
         return self._sweeper.on_blocks(sweep, FLOORS[one_of(needs, FLOORS, "needs")])
 
-    def image_sweep(self, sweep: Sweep = Parallel(), needs: str = "anything") -> StepOperator:
+    def image_sweep(self, sweep: Sweep | None = None, needs: str = "anything") -> StepOperator:
         """Combine the constraints on Ax into one operator T.
 
         Parameters
         ----------
-        sweep : sweep
-            A sweep such as ``Parallel()``.
+        sweep : sweep, optional
+            By default it is ``Parallel()``.
         needs : {"anything", "quasi-nonexpansive", "averaged", "cutter"}
             What your step asks of each operator. One that falls short is relaxed, and the run's
             notes say so.
@@ -249,6 +254,9 @@ class Operators(Guards):
         >>> next(hb.iterate(problem, mine, 3)).x
         array([2.5])
         """
+        from hilbert.algorithms.parts.sweeps import FLOORS, Parallel, Sweep
+
+        sweep = Parallel() if sweep is None else sweep
         instance(sweep, Sweep, "image_sweep", "hb.algorithms.Parallel()")
         T = self._sweeper.on_image(sweep, FLOORS[one_of(needs, FLOORS, "needs")])
         return self._exposed_step(T, self._form.A.codomain)
@@ -298,6 +306,8 @@ class Operators(Guards):
         >>> next(hb.iterate(problem, mine, 3)).x
         array([2.5])
         """
+        from hilbert.algorithms.parts.step_sizes import StepSetting, gamma_for
+
         rho, penalty_rho = 1.0 if T is None else T.rho, math.inf if S is None else S.rho
         weight, state = positive(weight, "weight"), self._run.step_state
         return gamma_for(
@@ -330,8 +340,10 @@ class Operators(Guards):
         >>> next(hb.iterate(problem, mine, 3)).x
         array([1.5])
         """
+        from hilbert.algorithms.parts.line_searches import StageSetting, stage_for
+
         splitting = self._form.statement.splitting
-        if not isinstance(splitting, Splitting) or splitting.F is None:
+        if splitting is None or splitting.F is None:
             raise TypeError(f"{self.problem!r} has no F; state it with p.include in formulate(p)")
         bounds = nonnegative(lipschitz, "lipschitz"), nonnegative(cocoercive, "cocoercive")
         operators = splitting.F, splitting.J, self.norm, self.inner
@@ -547,6 +559,8 @@ class Operators(Guards):
         >>> next(hb.iterate(problem, mine, 3)).x
         array([2.5])
         """
+        from hilbert.sets.half_spaces import onto_two_half_spaces
+
         if len(half_spaces) not in (1, 2):
             raise ValueError(f"half_spaces has {len(half_spaces)} entries; give one or two")
         return onto_two_half_spaces(H or self.space, x, half_spaces[0], half_spaces[-1])

@@ -11,7 +11,6 @@ from hilbert._support.shortcuts import unchecked
 from hilbert.operators.nonlinear.base import Demicontractive, as_nonlinear
 from hilbert.sets.base import ConvexSet
 from hilbert.sets.conditions import Condition, FixedPoints
-from hilbert.sets.families import Members
 from hilbert.solver.pieces import Piece
 from hilbert.spaces.base import as_space, require_same
 
@@ -28,7 +27,11 @@ class Constraints:
             if entry.space is not self.space:
                 sentence = f"{name}[0] lies in {{}}, but {self.label(i)} in {{}}"
                 require_same(self.space, entry.space, sentence)
-        self.together = Members(self.entries) if len(self.entries) > 1 else self.entries[0]
+        self.together = self.entries[0]
+        if len(self.entries) > 1:
+            from hilbert.sets.families import Members
+
+            self.together = Members(self.entries)
         # A packed family has read its members' hooks, and a user's may answer otherwise next time.
         sets = (C for C in self.given if isinstance(C, ConvexSet))
         self._is_fixed = len(self.given) == 1 or all(unchecked(C).is_fixed for C in sets)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hilbert._support.arguments import filled_list, show, whole_number
 from hilbert._support.functions import UserMap
@@ -12,7 +12,6 @@ from hilbert.operators.linear.base import LinearOperator
 from hilbert.operators.linear.coupling import Coupling
 from hilbert.operators.linear.matrix import as_operator
 from hilbert.operators.nonlinear.base import Demicontractive, as_nonlinear
-from hilbert.operators.nonlinear.monotone_base import Monotone
 from hilbert.problems.constraints import Constraints
 from hilbert.problems.counting import (
     CONSTRAINT,
@@ -23,10 +22,12 @@ from hilbert.problems.counting import (
     largest,
     remembered,
 )
-from hilbert.problems.splitting import Splitting, as_monotone
 from hilbert.sets.base import ConvexSet
 from hilbert.spaces.base import Element, HilbertSpace, Map, require_same
 from hilbert.spaces.product import Product
+
+if TYPE_CHECKING:
+    from hilbert.problems.splitting import Splitting
 
 
 class Output(NamedTuple):
@@ -236,6 +237,8 @@ class Formulation:
         >>> hb.solve(Mine(), method=hb.algorithms.Extragradient(0.5)).x
         array([2.])
         """
+        from hilbert.problems.splitting import Splitting, as_monotone
+
         parts = self._statement
         if parts.splitting is not None:
             raise ValueError("include was called twice; add the single-valued operators first")
@@ -270,6 +273,9 @@ class Formulation:
         >>> Mine().residual([4])
         2.0
         """
+        from hilbert.operators.nonlinear.monotone_base import Monotone
+        from hilbert.problems.splitting import as_monotone
+
         parts = self._statement
         if not (isinstance(name, str) and name.isidentifier()):
             raise ValueError(f"name must be a Python name, such as 'F'; got {show(name)}")

@@ -10,10 +10,6 @@ import math
 from collections.abc import Iterator, Sequence
 
 from hilbert.solver import tuning
-from hilbert.solver.approach import approach
-from hilbert.solver.certifier import Certifier
-from hilbert.solver.cuts.fejer import project_on_cuts
-from hilbert.solver.dual import nearest_by_dual
 from hilbert.solver.feasibility import minimise_penalty
 from hilbert.solver.iterates import Iterates, Progress, Settings
 from hilbert.solver.least_squares import least_squares_solution
@@ -27,6 +23,8 @@ def any_solution(
 ) -> Iterates:
     """Squared distances have gradients to descend on; any other constraint gives only cuts."""
     if not is_smooth(pieces):
+        from hilbert.solver.cuts.fejer import project_on_cuts
+
         settings.announce("Cuts")
         return (yield from project_on_cuts(space, pieces, start, settings))
     if found := least_squares_solution(space, pieces, start, settings.tol):
@@ -49,6 +47,10 @@ def any_solution(
 def nearest_solution(
     space: HilbertSpace, pieces: Sequence[Piece], anchor: Element, settings: Settings
 ) -> Iterates:
+    from hilbert.solver.approach import approach
+    from hilbert.solver.certifier import Certifier
+    from hilbert.solver.dual import nearest_by_dual
+
     rows = Rows(space, pieces, settings)
     if is_smooth(pieces) and not rows.is_small_and_sparse:
         settings.announce("DualQuasiNewton")

@@ -9,11 +9,9 @@ from itertools import islice
 from hilbert._support.arguments import EPS
 from hilbert._support.shortcuts import unchecked
 from hilbert.solver import tuning
-from hilbert.solver.cuts.fejer import project_on_cuts
 from hilbert.solver.iterates import Iterates, Progress, Settings
 from hilbert.solver.penalty.descent import Descent
 from hilbert.solver.penalty.function import Penalty
-from hilbert.solver.penalty.least_violation import least_violation
 from hilbert.solver.penalty.momentum import projected_momentum
 from hilbert.solver.penalty.stationarity import descend, scaled_sizes, start_descent
 from hilbert.solver.pieces import Piece
@@ -45,6 +43,8 @@ def minimise_penalty(
         if better.value < tuning.ESCAPE_GAIN * descent.point.value:
             yield Progress(far, penalty.residual(better))
             return None
+    from hilbert.solver.penalty.least_violation import least_violation
+
     seen, was_factorised = [start, *descent.trail.points], descent.is_factorised
     return (yield from least_violation(space, pieces, evidence, seen, settings, was_factorised))
 
@@ -68,6 +68,8 @@ def _distant_points(
     descent: Descent, start: Element, settings: Settings, farthest: float
 ) -> Iterator[None]:
     """Move the descent to the nearest place where a solution could be; then along the cuts."""
+    from hilbert.solver.cuts.fejer import project_on_cuts
+
     point, gradient, (size, slope) = descent.point, descent.gradient, scaled_sizes(descent)
     # A far point need only be clearly better, even if its rounding is above the caller's tol.
     tol = max(settings.tol, descent.penalty.residual(point) / tuning.CLEAR_GAIN)

@@ -11,7 +11,6 @@ from hilbert._support.shortcuts import unchecked
 from hilbert.operators.linear.base import LinearOperator
 from hilbert.solver import tuning
 from hilbert.solver.evidence.certificates import Candidate, operator_of
-from hilbert.solver.evidence.claims import false_claim
 from hilbert.solver.evidence.doubts import far_level_set, hidden_by_rounding, may_round
 from hilbert.solver.evidence.samples import attempt, direction
 from hilbert.solver.evidence.statement import Evidence, adjoint_error, is_selection, term_size
@@ -46,6 +45,8 @@ def confirmed(
 
 
 def _failure(space: HilbertSpace, evidence: Candidate, seen: Sequence[Element]) -> str | None:
+    from hilbert.solver.evidence.claims import false_claim
+
     for basis in evidence.bases:
         piece, bounds = basis.piece, basis.bounds
         L = operator_of(space, piece)

@@ -19,7 +19,6 @@ from hilbert._support.shortcuts import (
     with_shortcut,
 )
 from hilbert.spaces.metric import Metric
-from hilbert.spaces.orthonormal import orthonormal_system
 from hilbert.spaces.unchecked import UncheckedSpace
 
 Element: TypeAlias = Any
@@ -175,6 +174,8 @@ class HilbertSpace(PicklesFunctions, ABC):
         >>> hb.Euclidean(2, weights=[1, 4]).orthonormalize([[3, 0], [-1, 0], [1, 1]])
         [array([1., 0.]), array([0. , 0.5])]
         """
+        from hilbert.spaces.orthonormal import orthonormal_system
+
         return orthonormal_system(self, elements, tol).basis
 
     @optional_hook

@@ -11,9 +11,8 @@ from itertools import count
 from typing import ClassVar
 
 from hilbert._support.arguments import positive
-from hilbert.algorithms.base import Iterates, Method, without_constraints
+from hilbert.algorithms.base import NO_INCLUSION, Iterates, Method, without_constraints
 from hilbert.algorithms.operators import Operators
-from hilbert.algorithms.papers.forward_backward import NO_INCLUSION
 from hilbert.algorithms.parts.parameters import POSITIVE, OfK, Range, Varying
 from hilbert.algorithms.parts.sweeps import Sequential
 from hilbert.problems.formulation import Statement

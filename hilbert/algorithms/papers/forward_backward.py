@@ -9,17 +9,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 from itertools import count
 
-from hilbert.algorithms.base import Iterates, Method
+from hilbert.algorithms.base import NO_INCLUSION, Iterates, Method
 from hilbert.algorithms.operators import Operators
 from hilbert.algorithms.parts.line_searches import as_stage_rule
 from hilbert.algorithms.parts.step_sizes import Step
 from hilbert.problems.formulation import Statement
 from hilbert.spaces.base import Element
-
-NO_INCLUSION = (
-    "it is for a VariationalInequality or an Inclusion; hb.algorithms.catalog(problem) lists the "
-    "methods for this one"
-)
 
 
 @dataclass(frozen=True, repr=False)

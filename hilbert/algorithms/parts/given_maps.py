@@ -17,7 +17,6 @@ from hilbert.algorithms.parts.parameters import Parameter
 from hilbert.spaces.arithmetic import SpaceElement
 from hilbert.spaces.base import Element, HilbertSpace, Map
 from hilbert.spaces.functions.grid_space import FunctionSpace
-from hilbert.spaces.functions.symbolic import SymbolicL2
 
 
 def anchor_sequence(anchor: Any, p: Operators) -> Callable[[int], Element]:
@@ -30,6 +29,8 @@ def anchor_sequence(anchor: Any, p: Operators) -> Callable[[int], Element]:
 
 def _varies(anchor: Any, p: Operators) -> bool:
     """In a space of functions a callable is an element, unless it takes k or returns elements."""
+    from hilbert.spaces.functions.symbolic import SymbolicL2
+
     if not callable(anchor) or isinstance(anchor, SpaceElement | np.ufunc) or is_sympy(anchor):
         return False
     try:

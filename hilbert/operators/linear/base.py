@@ -23,7 +23,6 @@ from hilbert.operators.linear.expressions import (
     Evaluation,
     Expression,
 )
-from hilbert.operators.linear.spectra import singular_system
 from hilbert.operators.linear.unchecked import UncheckedOperator
 from hilbert.spaces.base import Element, HilbertSpace, as_space, checked, require_same
 from hilbert.spaces.euclidean import coordinate_labels
@@ -130,6 +129,8 @@ class LinearOperator(PicklesFunctions, ABC):
         >>> 2 / s
         array([1., 3., 5.])
         """
+        from hilbert.operators.linear.spectra import singular_system
+
         return singular_system(self, k)
 
     @optional_hook

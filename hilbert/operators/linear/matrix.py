@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -17,8 +18,6 @@ from hilbert._support.shortcuts import unchecked
 from hilbert.operators.linear import foreign, matrix_algebra
 from hilbert.operators.linear.base import BuiltinOperator, LinearOperator
 from hilbert.operators.linear.complex_matrix import on_entries
-from hilbert.operators.linear.distributed import DistributedMatrix, dask_array, is_distributed
-from hilbert.operators.linear.sparse import SparseProducts
 from hilbert.spaces.base import (
     Element,
     HilbertSpace,
@@ -108,11 +107,19 @@ class Matrix(CoordinateOperator):
         self._stored = self._foreign = None
         *_, row_labels, column_labels = None, None, *labels_of(M)
         self._axis_labels = row_labels, column_labels
-        M = M if (array := dask_array(M)) is None else DistributedMatrix(array)
-        is_distributed = isinstance(M, DistributedMatrix)
+        from hilbert.operators.linear.distributed import is_distributed
+
+        is_distributed = False
+        if "dask" in sys.modules:
+            from hilbert.operators.linear.distributed import DistributedMatrix, dask_array
+
+            M = M if (array := dask_array(M)) is None else DistributedMatrix(array)
+            is_distributed = isinstance(M, DistributedMatrix)
         self._complex = None if is_distributed else on_entries(M, domain, codomain)
         if self._complex is None and foreign.is_foreign(M):
             M = foreign.in_double_precision(M)
+        from hilbert.operators.linear.sparse import SparseProducts
+
         if self._complex is not None:
             M = self._complex
             self._times, self._transposed_times = M.times, M.transposed_times
@@ -213,6 +220,8 @@ def materialised(A: LinearOperator, what: str) -> Any:
         return matrix
     transposed, way_out = A.to_scipy().T, "give it as a sparse matrix"
     columns, rows = transposed.shape
+    from hilbert.operators.linear.distributed import is_distributed
+
     if is_distributed(A):
         way_out = f"state the constraint as hb.SplitFeasibility({what}, C, hb.Box(...))"
     require_memory(rows * columns, f"the matrix of {what}", way_out)
@@ -229,6 +238,8 @@ def small_orthonormal_matrix(A: LinearOperator) -> Array | None:
     source, target = unchecked(A.domain).metric, unchecked(A.codomain).metric
     if source is None or target is None or source.size * target.size > 4_000_000:
         return None
+    from hilbert.operators.linear.distributed import is_distributed
+
     if is_distributed(A):
         return None
     return matrix_algebra.orthonormal(materialised(A, "the operator"), source, target)

@@ -11,9 +11,7 @@ import numpy as np
 from hilbert._support.arguments import ComplexArray, require_finite
 from hilbert.spaces.arithmetic import SpaceElement
 from hilbert.spaces.drawing import draw_parts, draw_surface
-from hilbert.spaces.functions import calculus
 from hilbert.spaces.functions.function import Function, report_unresolved
-from hilbert.spaces.functions.tracing import traced
 from hilbert.spaces.quadrature.grids import IntervalGrid
 
 _NUMBERS = (float, complex, int)
@@ -119,6 +117,8 @@ class ComplexFunction(SpaceElement):
         --------
         >>> ax = hb.L2(0, 6, dtype=complex).element(lambda t: np.exp(1j * t)).plot()
         """
+        from hilbert.spaces.functions.tracing import traced
+
         grid = self.space._grid
         if not isinstance(grid, IntervalGrid):
             ax = draw_surface(grid.points, np.abs(self.values), ax, style)
@@ -156,6 +156,8 @@ class ComplexFunction(SpaceElement):
 
     def integral(self) -> complex:
         """The integral over the domain, without the space's weight."""
+        from hilbert.spaces.functions import calculus
+
         require_finite(self.values, "the function's value")
         return complex(*self._by_parts("its integral", lambda x: calculus.integral(x._curve())))
 

@@ -10,10 +10,8 @@ import numpy as np
 from hilbert._support.arguments import Array, real_array, require_finite, whole_number
 from hilbert._support.errors import AccuracyWarning, warn
 from hilbert.spaces.drawing import draw_line, draw_surface
-from hilbert.spaces.functions import calculus
 from hilbert.spaces.functions.curves import Curve, Measured
 from hilbert.spaces.functions.pointwise import ArrayLike, Indicating, Pointwise
-from hilbert.spaces.functions.tracing import traced
 from hilbert.spaces.quadrature.grids import IntervalGrid, ScatteredGrid
 from hilbert.spaces.quadrature.probing import misfit
 from hilbert.spaces.quadrature.resolution import UNRESOLVED, grid_error
@@ -103,6 +101,8 @@ class Function(Pointwise):
         --------
         >>> ax = hb.L2(0, 6).element(np.sin).plot(label="sine")
         """
+        from hilbert.spaces.functions.tracing import traced
+
         curve = self._curve()
         if not isinstance(curve.grid, IntervalGrid):
             ax = draw_surface(curve.grid.points, self.values, ax, style)
@@ -136,6 +136,8 @@ class Function(Pointwise):
         return Function(self.space._derivative_space(), slopes)
 
     def _slopes(self, axis: int) -> tuple[Array, float]:
+        from hilbert.spaces.functions import calculus
+
         grid = self._structured("derivative", "use hb.L2Rectangle")
         if whole_number(axis, "axis", minimum=0) >= len(grid.points):
             raise ValueError(f"axis is {axis}, but there are {len(grid.points)}; count from 0")
@@ -156,6 +158,8 @@ class Function(Pointwise):
         >>> round(x.integral(), 12), round((x > 0.5).integral() / np.pi, 12)
         (2.0, 0.666666666667)
         """
+        from hilbert.spaces.functions import calculus
+
         value, error = calculus.integral(self._finite_curve())
         self._report("its integral", error)
         return value
@@ -175,6 +179,8 @@ class Function(Pointwise):
         >>> (hb.L2(0, 7).element(np.sin).roots() / np.pi).round(12)
         array([0., 1., 2.])
         """
+        from hilbert.spaces.functions import calculus
+
         if not isinstance(self.space._grid, IntervalGrid):
             raise TypeError(f"roots needs a function of one variable, not one in {self.space!r}")
         found, error, stretch = calculus.roots(self._finite_curve())
@@ -216,6 +222,8 @@ class Function(Pointwise):
         return self._least(1.0, "min")
 
     def _least(self, sign: float, name: str) -> float:
+        from hilbert.spaces.functions import calculus
+
         self._structured(name, f"x.values.{name}() is that of the values at the nodes")
         value, error = calculus.minimum(self._finite_curve(), sign)
         self._report(f"its {name}imum", error)

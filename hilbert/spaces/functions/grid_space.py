@@ -25,13 +25,11 @@ from hilbert._support.errors import AccuracyWarning, warn
 from hilbert._support.shortcuts import library_class, unchecked, with_shortcut
 from hilbert.spaces.arithmetic import refuse_foreign
 from hilbert.spaces.base import checked, checked_coordinates
-from hilbert.spaces.functions.bases import classical_basis
 from hilbert.spaces.functions.complex_function import ComplexFunction
 from hilbert.spaces.functions.complex_space import complex_element, from_parts
 from hilbert.spaces.functions.curves import Measured
 from hilbert.spaces.functions.function import Function, report_formulas
 from hilbert.spaces.functions.recipe import Recipe
-from hilbert.spaces.functions.samples import fit_samples
 from hilbert.spaces.functions.weighting import weight_fault
 from hilbert.spaces.metric import Metric
 from hilbert.spaces.quadrature.grids import Grid
@@ -164,6 +162,8 @@ class FunctionSpace(RealOrComplexSpace):
         >>> round(x(0.9), 12)
         0.81
         """
+        from hilbert.spaces.functions.samples import fit_samples
+
         if self._is_complex:
             y = complex_array(y, "y")
             return from_parts(
@@ -201,6 +201,8 @@ class FunctionSpace(RealOrComplexSpace):
         >>> [round(p(1) ** 2, 12) for p in hb.L2(0, 1).basis("legendre", 4)]
         [1.0, 3.0, 5.0, 7.0]
         """
+        from hilbert.spaces.functions.bases import classical_basis
+
         if self._is_complex:
             return [from_parts(self, x) for x in self._real_space.basis(kind, count)]
         return classical_basis(self, self._grid, kind, count)

@@ -81,7 +81,7 @@ def interval(a: Any, b: Any, *, infinite: bool = False) -> tuple[float, float]:
 def interval_grid(
     a: float, b: float, n: Any, rule: Any, breakpoints: Any = (), weight: Weight | None = None
 ) -> IntervalGrid:
-    joints = np.unique(real_vector(breakpoints, "breakpoints"))
+    joints = np.array(sorted({*real_vector(breakpoints, "breakpoints")}))  # np.unique loads slowly
     if ((joints < a) | (joints > b)).any():
         raise ValueError(f"breakpoints must lie in [{a:g}, {b:g}], got {show(breakpoints)}")
     edges = [a, *joints[(joints > a) & (joints < b)].tolist(), b]
