@@ -47,7 +47,7 @@ def is_sympy(value: object) -> bool:
 def is_sparse(value: object) -> bool:
     """Whether this is a SciPy sparse matrix, without importing SciPy."""
     sparse = sys.modules.get("scipy.sparse")
-    return sparse is not None and bool(sparse.issparse(value))
+    return sparse is not None and type(value) is not np.ndarray and bool(sparse.issparse(value))
 
 
 def refuse_complex(name: str) -> TypeError:
@@ -61,6 +61,8 @@ def real_array(data: Any, name: str, *, copy: bool = True) -> Array:
     """``data`` as a plain float64 array. Finiteness is left to ``require_finite``."""
     if type(data) is np.ndarray and data.dtype == np.float64:
         return data.copy() if copy else data
+    if type(data) is float:
+        return np.array(data)
     array = numeric_array(data, name, "real numbers")
     if array.dtype.kind == "c":
         raise refuse_complex(name)
@@ -123,7 +125,7 @@ def _is_number(value: Any) -> bool:
 def require_finite(array: Numbers, name: str, *, infinite: bool = False) -> Numbers:
     """Refuse NaN, and infinity unless ``infinite``."""
     good = ~np.isnan(array) if infinite else np.isfinite(array)
-    if not good.all():
+    if np.count_nonzero(good) < good.size:
         index = tuple(int(i) for i in np.argwhere(~good)[0])
         raise NonFiniteError(
             f"{name} is {array[index]}{_place(index)}; replace it by a finite number"

@@ -21,6 +21,7 @@ U_co = TypeVar("U_co", covariant=True)
 # By identity, since functools.wraps would copy an attribute onto a user's override.
 _SHORTCUTS: dict[Any, Callable[[Any], Callable[..., Any]]] = {}
 _ABSENT_HOOKS: set[Any] = set()
+_METHODS = FunctionType, property
 
 
 class HasUnchecked(Protocol[U_co]):
@@ -57,7 +58,7 @@ def shortcut(public: Any, name: str) -> Callable[..., Any] | None:
     if name in vars(public):
         return None
     method = getattr(type(public), name, None)
-    bind = _SHORTCUTS.get(method) if isinstance(method, FunctionType | property) else None
+    bind = _SHORTCUTS.get(method) if isinstance(method, _METHODS) else None
     return None if bind is None else bind(public)
 
 
@@ -105,6 +106,25 @@ def _is_current(kind: type, name: str, basis: tuple[str, ...]) -> bool:
         if any(each in vars(parent) for each in basis):
             return False
     return False
+
+
+def library_hooks(public: Any, names: tuple[str, ...], *basis: str) -> dict[str, Any] | None:
+    """Those of the hooks that the object has, as shortcuts; None if a user has had a hand in it.
+
+    It spares a small solve the many questions that ``hook`` would ask.
+    """
+    own = vars(public).keys()
+    binds = _library_hooks(type(public), names, basis)  # type: ignore[arg-type]
+    if binds is None or not (own.isdisjoint(names) and own.isdisjoint(basis)):
+        return None
+    return {name: bind(public) for name, bind in binds}
+
+
+@lru_cache(maxsize=4096)
+def _library_hooks(kind: type, names: tuple[str, ...], basis: tuple[str, ...]) -> Any:
+    current = [name for name in names if _is_current(kind, name, basis)]
+    binds = [(name, _SHORTCUTS.get(getattr(kind, name))) for name in current]
+    return binds if kind is _library_class(kind) and all(bind for _, bind in binds) else None
 
 
 def hook(

@@ -6,10 +6,10 @@ import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Generator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, ClassVar, TypeAlias
 
 from hilbert._support.arguments import show
+from hilbert._support.caching import cached_property
 from hilbert._support.shortcuts import library_class, unchecked
 from hilbert.algorithms.parts.base import Part
 from hilbert.algorithms.theorems import UNPROVEN, Theorem, theorem_for

@@ -9,7 +9,6 @@ from functools import partial
 from typing import TypeAlias
 
 from hilbert._support.arguments import whole_number
-from hilbert._support.shortcuts import unchecked
 from hilbert.algorithms.base import Iterates, Method, without_constraints
 from hilbert.algorithms.operators import Operators
 from hilbert.problems.base import Problem
@@ -68,6 +67,9 @@ class _DefaultSolver(Method):
     def _objection(self, problem: Statement) -> str | None:
         return without_constraints(problem)
 
+    def _needs_equality(self) -> bool:
+        return False
+
     def _iterates(self, p: Operators, x: Element) -> Iterates:
         search = Search(p._form, self._solver, p._run.tol)
         p._update._searches.append(search)
@@ -78,7 +80,7 @@ class _DefaultSolver(Method):
 
 
 def _has_projections_only(problem: Statement) -> bool:
-    lists = (listed.constraints for listed in problem.lists)
+    lists = [listed.constraints for listed in problem.lists]
     return all(C.together.is_projection or is_smooth(C.pieces()) for C in lists)
 
 
@@ -192,25 +194,24 @@ class _Chosen(_DefaultSolver):
 _FOR_PROJECTIONS, _FOR_OPERATORS = _Chosen(title="QuasiNewton"), _Chosen(title="Cuts")
 
 
-def _constraints_of(problem: Problem, statement: Statement, caller: str) -> Statement:
+def _require_constraints(problem: Problem, statement: Statement, caller: str) -> None:
     if without_constraints(statement):
         raise ValueError(
             f"{caller} needs a problem that is stated by constraints, and {problem!r} is not; "
             "pass method=... to hb.solve, or state the constraints in its formulate(p)"
         )
-    return statement
 
 
-def default_method(problem: Problem) -> Method:
-    if (statement := unchecked(problem).statement()).splitting is not None:
+def default_method(problem: Problem, statement: Statement) -> Method:
+    if statement.splitting is not None:
         from hilbert.algorithms.monotone_default import FOR_MONOTONE
 
         return FOR_MONOTONE
-    statement = _constraints_of(problem, statement, "solve with no method")
+    _require_constraints(problem, statement, "solve with no method")
     return _FOR_PROJECTIONS if _has_projections_only(statement) else _FOR_OPERATORS
 
 
-def nearest_method(problem: Problem) -> Method:
-    statement = _constraints_of(problem, unchecked(problem).statement(), "nearest")
+def nearest_method(problem: Problem, statement: Statement) -> Method:
+    _require_constraints(problem, statement, "nearest")
     title = "DualQuasiNewton" if _has_projections_only(statement) else "AnchoredCuts"
     return _Chosen(title=title, is_nearest=True)

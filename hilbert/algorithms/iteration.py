@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, TypeAlias
 
 from hilbert._support.errors import UserFunctionError
 from hilbert._support.shortcuts import unchecked
@@ -13,7 +13,10 @@ from hilbert.algorithms.operators import Operators, started
 from hilbert.algorithms.setting import RunSetting
 from hilbert.problems.base import Problem
 from hilbert.problems.forms import Form
+from hilbert.problems.formulation import Statement
 from hilbert.spaces.base import Element, Map
+
+Choice: TypeAlias = Callable[[Problem, Statement], Method]
 
 
 class Iteration:
@@ -23,8 +26,11 @@ class Iteration:
     If the method has a shadow, the points are shadows, and ``governing`` is the iterate itself.
     """
 
-    def __init__(self, problem: Problem, method: Method, start: Element, tol: float) -> None:
+    def __init__(
+        self, problem: Problem, method: Method | Choice, start: Element, tol: float
+    ) -> None:
         statement = unchecked(problem).statement(start)
+        method = method if isinstance(method, Method) else method(problem, statement)
         for name in statement.named:
             if hasattr(Operators, name) or name in ("problem", "space", "norm", "inner"):
                 raise ValueError(f"{problem!r} shares {name!r}, which p has already; rename it")
@@ -38,7 +44,7 @@ class Iteration:
         self.reported: dict[str, Any] = {}
         self.k = 0
         self.search: Search | None = None
-        self._problem, self._method, self._tol = problem, method, tol
+        self._problem, self.method, self._tol = problem, method, tol
         self._start = start
         self.governing: Element = None
         self._gaps: list[Callable[[Element], float]] = []
@@ -47,11 +53,11 @@ class Iteration:
         """Sets the method up at once, so that bad parameters fail before any step."""
         x = self.form.lifted(self._start)
         run = RunSetting(
-            self._problem, self._method, self.form, x, self._tol, self.notes, self.reported
+            self._problem, self.method, self.form, x, self._tol, self.notes, self.reported
         )
         if self.form.is_lifted:
             run.note("the method needs a split equality, so it ran on (x, y) with Ax = y")
-        update = started(self._method, run)
+        update = started(self.method, run)
         self.search = next(iter(update._searches), None)
         self._gaps = run.gaps
         return self._loop(update._advance, x, run)
@@ -68,11 +74,11 @@ class Iteration:
     @property
     def is_default(self) -> bool:
         """Whether one of the methods that ``solve`` chooses for itself is running."""
-        return self.search is not None or self._method._is_default
+        return self.search is not None or self.method._is_default
 
     def gap(self, x: Element) -> float:
         """How far the method says that x is from the solution that it aims at."""
-        return max((gap(x) for gap in self._gaps), default=0.0)
+        return max(gap(x) for gap in self._gaps) if self._gaps else 0.0
 
     def name_in(self, error: UserFunctionError) -> None:
         error.args = (f"in iteration {self.k}{'' if self.k else ' (the start)'}: {error}",)

@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from hilbert._support.arguments import instance, nonnegative, one_of, positive
+from hilbert._support.caching import cached_property
 from hilbert._support.shortcuts import unchecked
 from hilbert.algorithms.base import CannotContinue, Iterates, Method, as_method
 from hilbert.algorithms.guards import Guards

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from hilbert._support.arguments import real_array, show
+from hilbert._support.caching import cached_property
 from hilbert._support.functions import PicklesFunctions, UserFunction, UserMap
 from hilbert._support.shortcuts import (
     hook,

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from operator import is_
 from typing import Any
 
 from hilbert._support.arguments import filled_list, show
+from hilbert._support.caching import cached_property
 from hilbert._support.shortcuts import unchecked
 from hilbert.operators.nonlinear.base import Demicontractive, as_nonlinear
 from hilbert.sets.base import ConvexSet

@@ -7,11 +7,11 @@ These are closures, since they are the hot path of small problems.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from hilbert._support.caching import cached_property
 from hilbert._support.shortcuts import unchecked
 from hilbert.operators.linear.base import LinearOperator
 from hilbert.operators.linear.matrix import Matrix
@@ -137,9 +137,11 @@ class CountedList:
         together = constraints.together
         runs = getattr(together, "runs", None) if len(constraints.entries) > 1 else None
         self.runs: list[tuple[range, Condition]] = runs or [(range(1), together)]
-        self.violation: Measure = together.violation
-        if is_shared:
-            self.violation = largest([self.of(run).violation for _, run in self.runs])
+        self.violation: Measure = (
+            largest([self.of(run).violation for _, run in self.runs])
+            if is_shared
+            else together.violation
+        )
 
     def __len__(self) -> int:
         return len(self.constraints.entries)

@@ -42,6 +42,7 @@ class Statement:
 
     def __init__(self, space: HilbertSpace, start: Element = None) -> None:
         self.space, self.start, self.counts = space, start, [0, 0, 0]
+        self.is_for_run = start is not None  # one residual alone has nothing to count or share
         self.on_x: CountedList | None = None
         self.on_blocks: dict[int, CountedList] = {}
         self.outputs: list[Output] = []
@@ -51,22 +52,17 @@ class Statement:
         self.splitting: Splitting | None = None
         self._loan: tuple[Element, Element] = (None, None)  # a residual's copy of x, and x
 
-    @property
-    def is_for_run(self) -> bool:
-        """Only a run has a start. One residual alone has nothing to count or share."""
-        return self.start is not None
-
     def counted(self, A: LinearOperator, start: Element = None) -> LinearOperator:
         return counted_operator(A, self.counts, start) if self.is_for_run else A
 
     @property
     def lists(self) -> list[CountedList]:
         own = [] if self.on_x is None else [self.on_x]
-        return [*own, *self.on_blocks.values(), *(output.Q for output in self.outputs)]
+        return [*own, *self.on_blocks.values(), *[Q for _, Q in self.outputs]]
 
     @property
     def has_constraints(self) -> bool:
-        return bool(self.lists or self.coupling)
+        return bool(self.on_x is not None or self.outputs or self.on_blocks or self.coupling)
 
     def lending(self, residual: Measure) -> Measure:
         """A user's residual gets a copy of x, so it may work in place."""
@@ -164,11 +160,12 @@ class Formulation:
         listed = CountedList(self._known[name], parts.counts, parts.is_for_run)
         H, where = parts.space, listed.constraints.space
         if A is not None:
-            if isinstance(A, LinearOperator):
+            if not isinstance(A, LinearOperator):
+                A = as_operator(A, "A", H, where)
+            elif A.domain is not H or A.codomain is not where:
                 require_same(A.domain, H, "A acts on {}, but C lies in {}")
                 require_same(A.codomain, where, f"A maps into {{}}, but {name} lies in {{}}")
-            operator = A if isinstance(A, LinearOperator) else as_operator(A, "A", H, where)
-            parts.outputs.append(Output(parts.counted(operator, parts.start), listed))
+            parts.outputs.append(Output(parts.counted(A, parts.start), listed))
             return
         if block is not None and isinstance(H, Product):
             H = H.spaces[block]

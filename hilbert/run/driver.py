@@ -16,7 +16,7 @@ from hilbert._support.errors import NonFiniteError, UserFunctionError
 from hilbert._support.progress import progress_bar
 from hilbert._support.shortcuts import unchecked
 from hilbert.algorithms.base import CannotContinue, Method
-from hilbert.algorithms.iteration import Iteration
+from hilbert.algorithms.iteration import Choice, Iteration
 from hilbert.problems.base import Problem
 from hilbert.problems.counting import Measure
 from hilbert.run.messages import message_for, with_notes
@@ -50,12 +50,14 @@ class _Iterate(NamedTuple):
 
 
 class Run:
-    def __init__(self, problem: Problem, method: Method, start: Element, options: Options) -> None:
+    def __init__(
+        self, problem: Problem, method: Method | Choice, start: Element, options: Options
+    ) -> None:
         self._began = perf_counter()
-        self._problem, self._method, self._options = problem, method, options
+        self._problem, self._options = problem, options
         self._tol = options.tol or 0.0
         self._iteration = Iteration(problem, method, start, self._tol)
-        self._form = self._iteration.form
+        self._form, self._method = self._iteration.form, self._iteration.method
         self._log = Log(options.record)
         self._bar: Any = None
         self._detail = ""

@@ -85,7 +85,7 @@ def solve(
     """
     start = start_of(problem, x0)
     options = checked_options(tol, max_iter, max_time, stop, record, callback, progress)
-    chosen = default_method(problem) if method is None else as_method(method)
+    chosen = default_method if method is None else as_method(method)
     return Run(problem, chosen, start, options).result()
 
 
@@ -130,7 +130,7 @@ def nearest(
     options = checked_options(
         nonnegative(tol, "tol"), max_iter, max_time, stop, record, callback, progress
     )
-    return Run(problem, nearest_method(problem), start, replace(options, is_nearest=True)).result()
+    return Run(problem, nearest_method, start, replace(options, is_nearest=True)).result()
 
 
 def iterate(problem: Problem, method: Method, x0: Any = None) -> Iterator[State]:

@@ -8,12 +8,12 @@ from array import array
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from hilbert._support.arguments import show
+from hilbert._support.caching import cached_property
 from hilbert._support.errors import UserFunctionError
 from hilbert.solver.evidence.statement import Evidence
 from hilbert.spaces.base import Element

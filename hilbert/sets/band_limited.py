@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from hilbert._support.arguments import EPS, Array, show, whole_number
+from hilbert._support.caching import cached_property
 from hilbert._support.errors import AccuracyWarning, warn
 from hilbert._support.memory import require_memory
 from hilbert._support.shortcuts import unchecked

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from functools import cached_property, wraps
+from functools import wraps
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from hilbert._support.arguments import EPS, instance, show, spread
+from hilbert._support.caching import cached_property
 from hilbert._support.functions import PicklesFunctions, UserMap
 from hilbert._support.shortcuts import optional_hook, unchecked, with_shortcut
 from hilbert.operators.nonlinear.base import QuasiNonexpansive

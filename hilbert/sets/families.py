@@ -5,13 +5,14 @@ from __future__ import annotations
 import copy
 from abc import abstractmethod
 from collections.abc import Sequence
-from functools import cached_property, partial
+from functools import partial
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 
 from hilbert._support.arguments import Array, is_sparse
+from hilbert._support.caching import cached_property
 from hilbert._support.fast import kernels_for
 from hilbert._support.memory import fits
 from hilbert._support.shortcuts import unchecked

@@ -43,7 +43,7 @@ def ordered_bounds(H: HilbertSpace, lower: Any, upper: Any) -> tuple[Array, Arra
     low = unchecked(H).bounds(-math.inf if lower is None else lower, "lower")
     high = unchecked(H).bounds(math.inf if upper is None else upper, "upper")
     crossed = (low > high) | (low == math.inf) | (high == -math.inf)
-    if crossed.any():
+    if np.count_nonzero(crossed):
         i = int(np.argmax(crossed))
         raise ValueError(
             f"lower is {low[i]:g} and upper is {high[i]:g} at index {i}, so the set is empty; "
@@ -77,7 +77,8 @@ class Box(_PointwiseSet):
         self._upper: Any
         if not isinstance(H, Sequences):
             self._lower, self._upper = ordered_bounds(H, lower, upper)
-            corner = np.clip(0.0, self._lower, self._upper)  # a far bound counts only at far points
+            # A far bound counts only at far points.
+            corner = np.minimum(np.maximum(self._lower, 0.0), self._upper)
             with np.errstate(all="ignore"):
                 self._scale = unchecked(H).norm(unchecked(H).unflatten(corner))
             return

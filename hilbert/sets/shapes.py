@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from hilbert._support.arguments import EPS, Array, real_number, show
+from hilbert._support.caching import cached_property
 from hilbert._support.memory import require_memory
 from hilbert._support.shortcuts import unchecked
 from hilbert.sets.base import BuiltinSet, checked_projection

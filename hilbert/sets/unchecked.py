@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from hilbert._support.arguments import (
     real_vector,
     show,
 )
+from hilbert._support.caching import cached_property
 from hilbert._support.deadline import check_deadline
 from hilbert._support.errors import AccuracyWarning, warn
 from hilbert._support.functions import UserFunction, UserMap
@@ -24,6 +25,7 @@ from hilbert._support.shortcuts import (
     hook,
     is_current,
     library_class,
+    library_hooks,
     shortcut,
     supersedes,
     unchecked,
@@ -35,6 +37,8 @@ from hilbert.sets.conditions import Condition, FixedPoints, Projection
 from hilbert.sets.hook_tests import require_ball, require_inequalities, require_support
 from hilbert.solver.pieces import Curvature, Piece
 from hilbert.spaces.base import Element, Map, element_or_zero, metric_of
+
+_HOOKS = ("support_function", "distance_hessian", "to_ball", "to_inequalities")
 
 
 class Inequalities(NamedTuple):
@@ -63,6 +67,7 @@ class UncheckedSet:
         self._inherited_scale: float | None = _number(known, "_scale", None)
         self._tested: set[str] = set()
         self._fixed: dict[str, Any] = {}
+        self._library_hooks = library_hooks(C, _HOOKS, "project") if self._builtin else None
 
     @property
     def scale(self) -> float:
@@ -89,6 +94,9 @@ class UncheckedSet:
         """
         if name in self._fixed:
             return self._fixed[name]
+        if self._library_hooks is not None:
+            self._fixed[name] = ask() if name in self._library_hooks else None
+            return self._fixed[name]
         is_offered = is_current(self._set, name, "project")
         if not is_offered or shortcut(self._set, name):
             self._fixed[name] = ask() if is_offered else None
@@ -114,6 +122,8 @@ class UncheckedSet:
         return not self._tested & {"to_ball", "to_inequalities"}
 
     def _hook(self, name: str, arguments: int, convert: Callable[[Any, str], Any]) -> Any:
+        if (ours := self._library_hooks) is not None:
+            return ours[name] if name in ours and self._set._offers(name) else None
         if self._builtin and (direct := shortcut(self._set, name)):
             is_offered = is_current(self._set, name, "project") and self._kind._offers(
                 self._set, name
@@ -196,12 +206,13 @@ class UncheckedSet:
     def piece(self, label: str) -> Piece:
         """The set for the solver."""
         rows, metric = self.inequalities, unchecked(self._space).metric
+        hessian, ball = self.hessian, self.ball
         box = rows if rows and rows.G is None else None
         is_separable = bool(box and metric and metric.root is None)
         if box:
-            has_faces = bool((box.lower < box.upper).any())
+            has_faces = bool(np.count_nonzero(box.lower < box.upper))
         else:  # a ball's curvature changes smoothly, and a slab has just the one direction
-            has_faces = bool(self.hessian and not self.ball and not self.is_slab)
+            has_faces = bool(hessian and not ball and not (rows and self.is_slab))
         piece = Piece(
             label,
             self._space,
@@ -210,11 +221,12 @@ class UncheckedSet:
             has_faces=has_faces,
             slack=partial(self._slack, box) if box and is_separable else None,
             support=self.support,
-            curvature=self.hessian,
-            ball=self.ball,
+            curvature=hessian,
+            ball=ball,
             inequalities=rows,
             scale=self.scale,
             rounding=self.rounding,
+            is_plain_box=is_separable and self._library_hooks is not None,
         )
         return self._kind._refined(self._set, piece) if self._builtin else piece
 
@@ -231,7 +243,7 @@ class UncheckedSet:
 
 def _number(C: Any, name: str, default: Any) -> Any:
     value = getattr(C, name, None)
-    return value if isinstance(value, float | int) else default
+    return value if isinstance(value, (float, int)) else default
 
 
 def ball_scale(center: float, radius: float) -> float:

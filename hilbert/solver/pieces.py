@@ -25,6 +25,7 @@ class Piece(NamedTuple):
     rho: float = 1.0
     is_projection: bool = True
     is_separable: bool = False  # a box, whose coordinates may be weighted one by one
+    is_plain_box: bool = False  # one of ours, which makes no claim that could be false
     has_faces: bool = False  # whether its curvature switches coordinate by coordinate
     size_of: Callable[[Element], float] | None = None  # the violation, if not ‖y − Ty‖
     culprits: Callable[[Element], list[str]] | None = None  # the members that a normal involves

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 from hilbert._support.arguments import is_sparse
+from hilbert._support.caching import cached_property
 from hilbert._support.deadline import check_deadline
 from hilbert._support.shortcuts import unchecked
 from hilbert.operators.linear import matrix_algebra

@@ -52,6 +52,8 @@ def _failure(space: HilbertSpace, evidence: Candidate, seen: Sequence[Element]) 
         L = operator_of(space, piece)
         if failure := _false_operator(L, [cut.normal for cut, _ in bounds], seen):
             return f"the operator of {piece.label} {failure}"
+        if piece.is_plain_box:
+            continue
         images = [unchecked(L).apply(x) for x in seen]
         if failure := false_claim(basis, images):
             return failure
@@ -62,7 +64,7 @@ def _false_operator(
     L: LinearOperator, normals: Sequence[Element], seen: Sequence[Element]
 ) -> str | None:
     """Evidence needs of L only that ⟨y, Lq⟩ = ⟨L*y, q⟩, for its normals y and for every q."""
-    if is_selection(L):
+    if is_selection(L) or unchecked(L).norm_bounds():  # a stored matrix claims nothing
         return None
     H, K, apply = unchecked(L.domain), unchecked(L.codomain), unchecked(L).apply
     rng, size = np.random.default_rng(0), max(map(H.norm, seen)) or 1.0

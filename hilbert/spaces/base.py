@@ -5,12 +5,13 @@ from __future__ import annotations
 import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
-from functools import cached_property, wraps
+from functools import wraps
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
 
 from hilbert._support.arguments import Array, instance, real_vector, show
+from hilbert._support.caching import cached_property
 from hilbert._support.functions import PicklesFunctions
 from hilbert._support.shortcuts import (
     optional_hook,
@@ -361,6 +362,8 @@ def _same(first: Any, second: Any) -> bool:
 
 
 def as_space(value: Any, name: str = "H") -> HilbertSpace:
+    if isinstance(value, HilbertSpace):
+        return value
     return instance(value, HilbertSpace, name, "hb.Euclidean(3) or hb.L2(0, 1)")
 
 

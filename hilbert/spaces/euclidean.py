@@ -68,7 +68,7 @@ class Euclidean(RealOrComplexSpace):
         lengths = shape if isinstance(shape, tuple | list) else (shape,)
         if not lengths:
             raise ValueError("shape is empty; the real line is Euclidean(1)")
-        self.shape = tuple(whole_number(length, "shape") for length in lengths)
+        self.shape = tuple([whole_number(length, "shape") for length in lengths])
         size = math.prod(self.shape)
         floats = 2 * size if self._is_complex else size
         require_memory(floats, f"an element of shape {self.shape}", "use a smaller shape")

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
 
 from hilbert._support.arguments import Array, real_vector, show, spread
+from hilbert._support.caching import cached_property
 from hilbert._support.shortcuts import unchecked
 from hilbert.spaces.arithmetic import SpaceElement, refuse_foreign
 from hilbert.spaces.base import (

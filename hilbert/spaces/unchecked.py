@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from hilbert._support.arguments import Array, real_vector
+from hilbert._support.caching import cached_property
 from hilbert._support.errors import NonFiniteError
 from hilbert._support.functions import UserFunction, UserMap
 from hilbert._support.memory import TooLargeError
@@ -18,6 +18,7 @@ from hilbert._support.shortcuts import (
     inherited_shortcut,
     is_current,
     library_class,
+    library_hooks,
     shortcut,
 )
 from hilbert.spaces.coordinates import Coordinates, coordinates_from_hooks
@@ -26,6 +27,7 @@ from hilbert.spaces.metric import Metric
 Element: TypeAlias = Any
 
 _RESCALE = 2.0**600
+_HOOKS = ("gram_matrix", "to_coordinates", "from_coordinates")
 
 
 class UncheckedSpace:
@@ -34,18 +36,16 @@ class UncheckedSpace:
     def __init__(self, H: Any, is_builtin: bool) -> None:
         self._space = H
         self._builtin: Any = H if is_builtin else None
-        inner, norm = H.inner, H.norm
-        self.inner: Callable[[Element, Element], float] = shortcut(H, "inner") or (
-            lambda x, y: float(inner(x, y))
-        )
-        self.induced_norm = self._norm_by(self.inner)
+        inner, norm, ours = H.inner, H.norm, shortcut(H, "inner")
+        self.inner: Callable[[Element, Element], float] = ours or (lambda x, y: float(inner(x, y)))
+        kind = library_class(H)
+        direct = kind._direct_inner(H) if is_builtin and ours else None
+        self.induced_norm = self._norm_by(direct or self.inner)
         self.norm: Callable[[Element], float] = self.induced_norm
-        if "norm" in vars(H) or type(H).norm is not library_class(H).norm:
+        if "norm" in vars(H) or type(H).norm is not kind.norm:
             self.norm = lambda x: float(norm(x))
 
     def _norm_by(self, inner: Callable[[Element, Element], float]) -> Callable[[Element], float]:
-        if self._builtin and shortcut(self._space, "inner"):
-            inner = library_class(self._space)._direct_inner(self._space) or inner
         sqrt = math.sqrt
 
         def norm(x: Element) -> float:
@@ -101,12 +101,15 @@ class UncheckedSpace:
 
     @cached_property
     def _coordinates(self) -> Coordinates:
-        found, H = self._from_hooks(), self._space
+        H = self._space
+        if len(ours := library_hooks(H, _HOOKS, "inner") or {}) == len(_HOOKS):
+            gram, flatten, unflatten = ours.values()
+            return Coordinates(gram(), flatten, unflatten)
+        found = self._from_hooks()
         if found.metric is not None or not (self._builtin and shortcut(H, "inner")):
             return found
         # A subclass of ours whose own hooks are unusable keeps the coordinates of its parent.
-        names = ("gram_matrix", "to_coordinates", "from_coordinates")
-        gram, flatten, unflatten = (inherited_shortcut(H, name) for name in names)
+        gram, flatten, unflatten = (inherited_shortcut(H, name) for name in _HOOKS)
         return Coordinates(gram(), flatten, unflatten) if gram and flatten and unflatten else found
 
     def _from_hooks(self) -> Coordinates:

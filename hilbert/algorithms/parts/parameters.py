@@ -6,10 +6,10 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 from hilbert._support.arguments import positive, real_number
+from hilbert._support.caching import cached_property
 from hilbert._support.errors import ConditionWarning, UserFunctionError, warn
 from hilbert._support.functions import UserFunction
 from hilbert.spaces.sampling import as_callable

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Mapping
-from functools import cached_property, partial, wraps
+from functools import partial, wraps
 from typing import Any
 
+from hilbert._support.caching import cached_property
 from hilbert.spaces.base import Element
 
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from hilbert._support.arguments import nonnegative, scalar, show
+from hilbert._support.caching import cached_property
 from hilbert._support.functions import PicklesFunctions, UserMap
 from hilbert._support.labels import compare
 from hilbert._support.shortcuts import library_class, optional_hook, unchecked, with_shortcut
@@ -223,6 +223,9 @@ class BuiltinOperator(LinearOperator):
         return type(self).__name__.lstrip("_")
 
     def _closed_form_norm(self) -> float | None:
+        return None
+
+    def _norm_bounds(self) -> tuple[float, float] | None:
         return None
 
     def _uncounted(self) -> LinearOperator:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from hilbert._support.arguments import (
     refuse_complex,
     require_finite,
 )
+from hilbert._support.caching import cached_property
 from hilbert._support.errors import AccuracyWarning, warn
 from hilbert._support.functions import UserMap
 from hilbert.operators.linear import foreign, matrix_algebra

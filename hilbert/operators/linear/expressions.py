@@ -7,10 +7,10 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from functools import cached_property
 from itertools import islice
 from typing import Any
 
+from hilbert._support.caching import cached_property
 from hilbert._support.deadline import check_deadline
 from hilbert._support.shortcuts import unchecked
 from hilbert.operators.linear import matrix_algebra

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import sys
 from collections.abc import Callable
 from functools import partial
@@ -105,10 +106,9 @@ class Matrix(CoordinateOperator):
         self, M: Any, domain: HilbertSpace | None = None, codomain: HilbertSpace | None = None
     ) -> None:
         self._stored = self._foreign = None
+        self._square = math.inf  # of the Frobenius norm
         *_, row_labels, column_labels = None, None, *labels_of(M)
         self._axis_labels = row_labels, column_labels
-        from hilbert.operators.linear.distributed import is_distributed
-
         is_distributed = False
         if "dask" in sys.modules:
             from hilbert.operators.linear.distributed import DistributedMatrix, dask_array
@@ -118,8 +118,6 @@ class Matrix(CoordinateOperator):
         self._complex = None if is_distributed else on_entries(M, domain, codomain)
         if self._complex is None and foreign.is_foreign(M):
             M = foreign.in_double_precision(M)
-        from hilbert.operators.linear.sparse import SparseProducts
-
         if self._complex is not None:
             M = self._complex
             self._times, self._transposed_times = M.times, M.transposed_times
@@ -130,11 +128,15 @@ class Matrix(CoordinateOperator):
             self._foreign = M
             self._times, self._transposed_times = foreign.products(M)
         elif is_sparse(M):
-            M = self._stored = matrix_algebra.checked_matrix(M)
+            from hilbert.operators.linear.sparse import SparseProducts
+
+            self._stored, self._square = matrix_algebra.checked_with_square(M)
+            M = self._stored
             products = SparseProducts(M)
             self._times, self._transposed_times = products.times, products.transposed_times
         else:
-            M = self._stored = matrix_algebra.checked_matrix(M)
+            self._stored, self._square = matrix_algebra.checked_with_square(M)
+            M = self._stored
             self._times, self._transposed_times = M.dot, M.T.dot
         rows, columns = map(int, M.shape)
         if 0 in (rows, columns):
@@ -158,6 +160,17 @@ class Matrix(CoordinateOperator):
     @checked(None)
     def to_matrix(self) -> Any:
         return self._stored if self._complex is None else self._complex.real_matrix
+
+    def _norm_bounds(self) -> tuple[float, float] | None:
+        source, target = self._source, self._target
+        if not (1e-280 < self._square < 1e280 and source.root is None and target.root is None):
+            return None
+        (v, V), (w, W) = (
+            (1.0, 1.0) if each is None else (float(each.min()), float(each.max()))
+            for each in (source.weights, target.weights)
+        )
+        size = math.sqrt(self._square)
+        return size * math.sqrt(w / V / min(source.size, target.size)), size * math.sqrt(W / v)
 
     def _name(self) -> str:
         if self._complex is not None:

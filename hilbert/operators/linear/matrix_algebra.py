@@ -30,7 +30,23 @@ _COPIED_UP_TO = 50_000  # entries; copying more would rival the time of a solve
 
 def checked_matrix(M: Any, is_complex: bool = False) -> Any:
     """The argument ``M``, finite and in double precision: dense, or CSR without duplicates."""
-    return _sparse_matrix(M, is_complex) if is_sparse(M) else _dense_matrix(M, is_complex)
+    return checked_with_square(M, is_complex)[0]
+
+
+def checked_with_square(M: Any, is_complex: bool = False) -> tuple[Any, float]:
+    """Also the sum of the squared entries, which is the quickest test that they are finite."""
+    if is_sparse(M):
+        matrix = _sparse_matrix(M, is_complex)
+        # BLAS would leave its threads spinning beside those of the sparse products.
+        values = matrix.data.view(float)
+        if not math.isfinite(square := float(np.einsum("i,i", values, values))):
+            _require_finite_entries(matrix)
+        return matrix, square
+    matrix = _dense_matrix(M, is_complex)
+    values = matrix.ravel("K")
+    if not math.isfinite(square := float(abs(np.vdot(values, values)))):
+        require_finite(matrix, "M")
+    return matrix, square
 
 
 def _dense_matrix(M: Any, is_complex: bool) -> Any:
@@ -41,13 +57,8 @@ def _dense_matrix(M: Any, is_complex: bool) -> Any:
     matrix: Any = (complex_array if is_complex else real_array)(M, "M", copy=False)
     if matrix.ndim not in (1, 2):
         raise ValueError(f"M must have rows and columns, got shape {matrix.shape}")
-    matrix = np.atleast_2d(matrix)
-    if matrix.size <= _COPIED_UP_TO or not matrix.flags.forc:
-        return require_finite(matrix.copy(), "M")
-    with np.errstate(all="ignore"):
-        sums = matrix.dot(np.ones(matrix.shape[1]))  # far quicker than isfinite on every entry
-        is_finite = math.isfinite(abs(sums.dot(sums)))
-    return matrix if is_finite else require_finite(matrix, "M")
+    matrix = matrix if matrix.ndim == 2 else matrix[None]
+    return matrix.copy() if matrix.size <= _COPIED_UP_TO or not matrix.flags.forc else matrix
 
 
 def _sparse_matrix(M: Any, is_complex: bool) -> Any:
@@ -62,15 +73,20 @@ def _sparse_matrix(M: Any, is_complex: bool) -> Any:
     require_memory(max(M.shape), f"a vector for M, of shape {M.shape},", "use a smaller matrix")
     # SciPy sorts and sums entries in place at will, so only a canonical matrix can be shared.
     # A new wrapper checks that afresh; M's own flag is stale if its indices have been edited.
-    matrix = csr_array(M.astype(complex if is_complex else float, copy=False))
-    if M.format == "csr" and not (M.nnz > _COPIED_UP_TO and matrix.has_canonical_format):
+    M = M.astype(complex if is_complex else float, copy=False)
+    is_small = M.format == "csr" and M.nnz <= _COPIED_UP_TO
+    matrix = csr_array(M, copy=is_small)
+    if not matrix.has_canonical_format or not matrix.data.flags.contiguous:
         matrix = matrix.copy()
-    matrix.sum_duplicates()
+        matrix.sum_duplicates()
+    return matrix
+
+
+def _require_finite_entries(matrix: Any) -> None:
     if not np.isfinite(matrix.data).all():
         at = int(np.argmin(np.isfinite(matrix.data)))
         index = (int(np.searchsorted(matrix.indptr, at, "right")) - 1, int(matrix.indices[at]))
         raise NonFiniteError(f"M is {matrix.data[at]} at index {index}; make it a finite number")
-    return matrix
 
 
 def on_coordinates(matrix: Any, source: Layout, target: Layout) -> Any:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
@@ -98,7 +99,7 @@ def lanczos_norm(A: LinearOperator, start: Element, steps: int) -> tuple[float, 
         apply, space = sides[len(lengths) % 2]
         image = apply(current) if previous is None else apply(current) - lengths[-1] * previous
         lengths.append(unchecked(space).norm(image))
-        if not np.isfinite(lengths[-1]):
+        if not math.isfinite(lengths[-1]):
             raise NonFiniteError(f"{A!r} gave NaN or infinity; check its entries, or scale it down")
         if lengths[-1] <= 1e-14 * max(lengths):
             return _bidiagonal_norm(lengths), 0.0
@@ -115,5 +116,6 @@ def lanczos_norm(A: LinearOperator, start: Element, steps: int) -> tuple[float, 
 def _bidiagonal_norm(lengths: list[float]) -> float:
     values = np.array(lengths + [0.0] * (len(lengths) % 2))
     count = len(values) // 2
-    matrix = np.eye(count, count + 1) * values[::2, None]
-    return float(np.linalg.norm(matrix + np.eye(count, count + 1, 1) * values[1::2, None], 2))
+    matrix = np.zeros((count, count + 1))
+    matrix.flat[:: count + 2], matrix.flat[1 :: count + 2] = values[::2], values[1::2]
+    return float(np.linalg.svd(matrix, compute_uv=False)[0])

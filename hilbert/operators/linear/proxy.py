@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from operator import attrgetter
 from typing import Any
 
+from hilbert._support.caching import cached_property
 from hilbert._support.shortcuts import unchecked, with_shortcut
 from hilbert.operators.linear.base import BuiltinOperator, LinearOperator, uncounted
 from hilbert.spaces.base import Map, checked
@@ -36,6 +36,9 @@ class Proxy(BuiltinOperator):
 
     def _closed_form_norm(self) -> float | None:
         return unchecked(self._original).known_norm()
+
+    def _norm_bounds(self) -> tuple[float, float] | None:
+        return unchecked(self._original).norm_bounds()
 
     def _uncounted(self) -> LinearOperator:
         return uncounted(self._original)

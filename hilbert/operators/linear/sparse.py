@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from types import ModuleType
 from typing import Any
 
 import numpy as np
 
 from hilbert._support.arguments import Array
+from hilbert._support.caching import cached_property
 from hilbert._support.fast import kernels_for
 from hilbert._support.threads import share_out
 
@@ -24,7 +24,7 @@ class SparseProducts:
     """v ↦ Mv and v ↦ Mᵀv for a CSR matrix M without duplicate entries."""
 
     def __init__(self, matrix: Any) -> None:
-        self._matrix, self._transposed = matrix, matrix.T
+        self._matrix = matrix
         self._shape, self._is_large = matrix.shape, matrix.nnz >= _LARGE
         self._plain_seconds = matrix.nnz * _SECONDS_A_NONZERO
 
@@ -56,6 +56,10 @@ class SparseProducts:
         sums = np.empty((len(marks) - 1, width + _GAP))
         share_out(kernels.csr_transposed_times, len(sums), *self._packed, marks, v, sums)
         return np.asarray(np.add.reduce(sums[:, :width]))
+
+    @cached_property
+    def _transposed(self) -> Any:
+        return self._matrix.T
 
     @cached_property
     def _packed(self) -> tuple[Any, Any, Array]:

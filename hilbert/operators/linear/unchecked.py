@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from hilbert._support.arguments import nonnegative
+from hilbert._support.caching import cached_property
 from hilbert._support.errors import AccuracyWarning, warn
 from hilbert._support.functions import UserFunction, UserMap
 from hilbert._support.shortcuts import (
@@ -32,7 +33,7 @@ class UncheckedOperator:
 
     def __init__(self, A: Any, has_builtin_parent: bool) -> None:
         self._operator = A
-        forward, backward = (shortcut(A, name) for name in _BASIS)
+        forward, backward = shortcut(A, "__call__"), shortcut(A, "apply_adjoint")
         self.is_builtin = has_builtin_parent and bool(forward and backward)
         self.apply: Map = forward or UserMap(
             A.__call__, f"the operator {self.name}", unchecked(A.codomain).take
@@ -69,6 +70,11 @@ class UncheckedOperator:
         if self.found_norm is None:
             self.found_norm = self._closed_form()
         return self.found_norm
+
+    def norm_bounds(self) -> tuple[float, float] | None:
+        """Numbers below and above ‖A‖ that cost no product, if it is a stored matrix."""
+        A = self._operator
+        return library_class(A)._norm_bounds(A) if self.is_builtin else None
 
     def _closed_form(self) -> float | None:
         A = self._operator

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, TypeAlias
 
 from hilbert._support.arguments import (
@@ -16,6 +16,7 @@ from hilbert._support.arguments import (
     real_number,
     show,
 )
+from hilbert._support.caching import cached_property
 from hilbert._support.functions import PicklesFunctions, UserMap
 from hilbert._support.shortcuts import shortcut, unchecked
 from hilbert.operators.nonlinear.calculus import (

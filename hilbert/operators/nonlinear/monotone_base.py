@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 from hilbert._support.arguments import nonnegative, positive
+from hilbert._support.caching import cached_property
 from hilbert._support.functions import PicklesFunctions, UserMap
 from hilbert._support.shortcuts import is_current, optional_hook, unchecked
 from hilbert.operators.linear.base import LinearOperator, NonlinearOperand

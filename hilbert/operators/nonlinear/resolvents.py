@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from hilbert._support.arguments import Array, is_sparse, positive, real_vector, show
+from hilbert._support.caching import cached_property
 from hilbert._support.deadline import check_deadline
 from hilbert._support.errors import AccuracyWarning, warn
 from hilbert._support.functions import UserMap

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache, cached_property
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
+
+from hilbert._support.caching import cached_property
 
 _TIE = 1e-12  # relative to the terms; rounding cannot decide between branches this close
 _TIP = 1e-6  # a root of a sum that cancels this far has lost many of its digits

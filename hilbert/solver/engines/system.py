@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse
 
 from hilbert._support.arguments import Array
+from hilbert._support.caching import cached_property
 from hilbert.solver import tuning
 
 

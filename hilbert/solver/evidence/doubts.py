@@ -8,6 +8,7 @@ import numpy as np
 
 from hilbert._support.arguments import EPS
 from hilbert._support.shortcuts import unchecked
+from hilbert.operators.linear.base import LinearOperator, uncounted
 from hilbert.operators.linear.norms import norm_from_below
 from hilbert.solver import tuning
 from hilbert.solver.evidence.certificates import operator_of
@@ -54,21 +55,19 @@ def _steps_arrive(piece: Piece, y: Element, limit: float, relaxation: float) -> 
 
 
 def may_round(space: HilbertSpace, pieces: Sequence[Piece], x: Element, tol: float) -> bool:
-    """Whether the rounding of some Lx could reach tol, at the cost of one product with each L."""
+    """Whether the rounding of some Lx could reach tol. It costs at most one product with each L."""
     rounding = EPS * unchecked(space).norm(x)
     if not rounding or tuning.ROUNDING_STEPS * rounding > tol:
         return rounding > 0
-    operators = {id(p.operator): p for p in pieces if not p.is_bound}
-    if not operators:
-        return False
-    probe = any_direction(space, [x])
-    images = (
-        (p, attempt(unchecked(operator_of(space, p)).apply, probe)) for p in operators.values()
-    )
-    return any(
-        y is None or tuning.NORM_MARGIN * unchecked(p.space).norm(y) * rounding > tol
-        for p, y in images
-    )
+    operators = {id(p.operator): p.operator for p in pieces if p.operator and not p.is_bound}
+    return any(_most_gain(L, x) * rounding > tol for L in operators.values())
+
+
+def _most_gain(L: LinearOperator, x: Element) -> float:
+    if bounds := unchecked(L).norm_bounds():
+        return bounds[1]
+    y = attempt(unchecked(uncounted(L)).apply, any_direction(L.domain, [x]))
+    return np.inf if y is None else tuning.NORM_MARGIN * unchecked(L.codomain).norm(y)
 
 
 def hidden_by_rounding(

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from hilbert._support.arguments import EPS, Array, show, whole_number
+from hilbert._support.caching import cached_property
 from hilbert._support.memory import require_memory
 from hilbert.spaces.base import checked
 from hilbert.spaces.functions.function import Function

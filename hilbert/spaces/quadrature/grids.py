@@ -6,13 +6,13 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from functools import cached_property
 from itertools import accumulate, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hilbert._support.arguments import Array, read_only, show
+from hilbert._support.caching import cached_property
 from hilbert.spaces.quadrature.panels import Panel, SplinePanel, TrigonometricPanel
 
 _BATCH = 2_000_000  # numbers in one temporary table of cardinal functions

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from hilbert._support.arguments import EPS, Array
+from hilbert._support.caching import cached_property
 from hilbert.spaces.quadrature.gauss import gauss_legendre
 
 

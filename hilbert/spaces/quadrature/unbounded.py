@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
 
 import numpy as np
 
 from hilbert._support.arguments import Array
+from hilbert._support.caching import cached_property
 from hilbert.spaces.quadrature.panels import DecayingPanel, tail_windows
 from hilbert.spaces.quadrature.weights import Classical
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from hilbert._support.caching import cached_property
 from hilbert.studies.tables import Tabular
 from hilbert.studies.worst_case.certificates import Certificate
 from hilbert.studies.worst_case.classes import Unknown
