@@ -12,7 +12,7 @@ from hilbert.solver.iterates import Progress, Settings
 from hilbert.solver.penalty.function import Penalty
 from hilbert.solver.penalty.stationarity import descend, start_descent
 from hilbert.solver.pieces import Piece, is_smooth
-from hilbert.spaces.base import HilbertSpace
+from hilbert.spaces.base import Element, HilbertSpace
 
 
 class Certifier:
@@ -39,6 +39,8 @@ class Certifier:
         if not step.is_final or step.residual == 0:
             return step
         if step.residual <= self._settings.tol:
+            if step.residual <= self._least_rounding(step.x):
+                return step
             if self._penalty is None:
                 self._penalty = Penalty(self._space, self._pieces)
                 self._penalty.balance(step.x)
@@ -49,6 +51,14 @@ class Certifier:
                 return step
             self._required = tuning.RECHECK_GAIN * step.residual
         return step._replace(is_final=False)
+
+    def _least_rounding(self, x: Element) -> float:
+        """A violation that is mere rounding in any of the pieces, found without applying them."""
+        size, errors = unchecked(self._space).norm(x), []
+        for piece in self._pieces:
+            bounds = (1.0,) if piece.operator is None else unchecked(piece.operator).norm_bounds()
+            errors.append(piece.weight * piece.error(bounds[0] * size if bounds else 0.0))
+        return tuning.ROUNDING_STEPS * min(errors)
 
     def _is_near_a_solution(self, at: Progress) -> bool:
         """Whether steps from x remove its residual without going far."""

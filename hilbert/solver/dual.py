@@ -13,12 +13,15 @@ step (Stella, Themelis and Patrinos, 2019).
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple, cast
+
+import numpy as np
 
 from hilbert._support.arguments import EPS
 from hilbert._support.deadline import check_deadline
 from hilbert._support.shortcuts import unchecked
+from hilbert.operators.linear.base import linear
 from hilbert.operators.linear.norms import rough_norm
 from hilbert.solver import tuning
 from hilbert.solver.iterates import Progress
@@ -26,6 +29,7 @@ from hilbert.solver.penalty.bfgs import InverseHessian
 from hilbert.solver.pieces import Piece
 from hilbert.solver.stack import affordable
 from hilbert.spaces.base import Element, HilbertSpace
+from hilbert.spaces.euclidean import Euclidean
 from hilbert.spaces.product import Product, ProductElement
 
 
@@ -95,33 +99,44 @@ class _Dual:
     def __init__(
         self, space: HilbertSpace, exact: list[Piece], relaxed: list[Piece], anchor: Element
     ) -> None:
-        self._space, self._exact, self._relaxed, self._anchor = space, exact, relaxed, anchor
-        weights = [_operator_size(piece, anchor) ** -2 for piece in relaxed]
-        self.multipliers = Product(*(piece.space for piece in relaxed), weights=weights)
-        self._H, Y = unchecked(space), unchecked(self.multipliers)
-        self.inner, self.norm = Y.inner, Y.norm
-        self.step = tuning.FIRST_DUAL_STEP  # γ
+        self._space, self._exact, self._anchor = space, exact, anchor
+        self._weights = [_operator_size(piece, anchor) ** -2 for piece in relaxed]
+        self._relaxed = relaxed = [_without_free_coordinates(space, piece) for piece in relaxed]
+        self._H, self.step = unchecked(space), tuning.FIRST_DUAL_STEP  # γ
         self.size = self._H.norm(anchor)
+        # One piece is the usual case, and a product of one factor would double the time of a step.
+        self._is_lone, weight = len(relaxed) == 1, 1.0
+        if self._is_lone:
+            self.multipliers, weight = relaxed[0].space, self._weights[0]
+        else:
+            self.multipliers = Product(*(piece.space for piece in relaxed), weights=self._weights)
+        Y, root = unchecked(self.multipliers), math.sqrt(weight)
+        self.inner: Callable[[Element, Element], float] = lambda y, z: weight * Y.inner(y, z)
+        self.norm: Callable[[Element], float] = lambda y: root * Y.norm(y)
+
+    def _each(self, y: Element) -> Iterable[tuple[Piece, Element]]:
+        return zip(self._relaxed, [y] if self._is_lone else y, strict=True)
+
+    def _joined(self, parts: list[Element]) -> Element:
+        return parts[0] if self._is_lone else ProductElement(cast(Product, self.multipliers), parts)
 
     def adjoint(self, y: Element) -> Element:
-        terms = [piece.pulled_back(part) for piece, part in zip(self._relaxed, y, strict=True)]
-        return self._H.combine(self.multipliers.weights, terms)
+        terms = [piece.pulled_back(part) for piece, part in self._each(y)]
+        return self._H.combine(self._weights, terms)
 
     def at(self, y: Element) -> _Point:
         check_deadline()
         return self.completed(y, _project(self._space, self._exact, self._anchor - self.adjoint(y)))
 
     def completed(self, y: Element, x: Element) -> _Point:
-        Y, offset = self.multipliers, self._anchor - x
-        images = ProductElement(Y, [piece.image(x) for piece in self._relaxed])
-        shifted = zip(self._relaxed, images + (1 / self.step) * y, strict=True)
-        r = images - ProductElement(Y, [piece.T(part) for piece, part in shifted])
+        offset, images = self._anchor - x, self._joined([piece.image(x) for piece in self._relaxed])
+        shifted = self._each(images + (1 / self.step) * y)
+        r = images - self._joined([piece.T(part) for piece, part in shifted])
         value = self._H.inner(offset, offset) + self.step * self.inner(r, r)
         return _Point(y, x, offset, images, r, value / 2 + self.inner(y, r))
 
     def residual(self, point: _Point) -> float:
-        pairs = zip(self._relaxed, point.images, strict=True)
-        return max(piece.violation(image - piece.T(image)) for piece, image in pairs)
+        return max(piece.violation(y - piece.T(y)) for piece, y in self._each(point.images))
 
     def lower_bound(self, point: _Point, pulled: Element) -> float:
         """The anchor's distance from a half-space that holds every solution.
@@ -200,6 +215,24 @@ def _has_few_kinks(piece: Piece) -> bool:
         return False
     _, lower, upper = piece.inequalities
     return bool(((lower == upper) | ((lower == -math.inf) & (upper == math.inf))).all())
+
+
+def _without_free_coordinates(domain: HilbertSpace, piece: Piece) -> Piece:
+    """A box that bounds few coordinates, such as a diagonal, needs multipliers for those alone."""
+    if not piece.is_plain_box or piece.size_of or not piece.inequalities:
+        return piece
+    K, (_, lower, upper) = unchecked(piece.space), piece.inequalities
+    kept = np.flatnonzero(np.isfinite(lower) | np.isfinite(upper))
+    if not (K.metric and 0 < 2 * len(kept) < len(lower)):
+        return piece
+
+    def spread(y: Element) -> Element:
+        (v := np.zeros(len(lower)))[kept] = y
+        return piece.pulled_back(K.unflatten(v))
+
+    Y, low, high = Euclidean(len(kept), K.metric.diagonal()[kept]), lower[kept], upper[kept]
+    L = linear(lambda x: K.flatten(piece.image(x))[kept], spread, domain, Y)
+    return Piece(piece.label, Y, lambda y: np.minimum(np.maximum(y, low), high), L)
 
 
 def _project(space: HilbertSpace, exact: Sequence[Piece], x: Element) -> Element:

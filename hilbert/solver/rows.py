@@ -32,11 +32,21 @@ class Rows:
         """Whether an engine needs less time than a few steps."""
         return self.suits_an_engine and self.is_sparse and self.entries <= tuning.FEW_ENTRIES
 
-    @cached_property
+    def patience(self, if_dense: float) -> float:
+        """How many steps a first try gets before it has shown any progress."""
+        entries = sum(M.nnz for M in self._sparse_matrices)
+        return 1 + entries / tuning.ENTRIES_A_STEP if self.is_sparse else if_dense
+
+    @property
     def is_sparse(self) -> bool:
         """Whether the user gave a sparse matrix."""
-        operators = (uncounted(p.operator) for p in self.pieces if p.operator is not None)
-        return any(isinstance(L, Matrix) and is_sparse(_matrix(L)) for L in operators)
+        return bool(self._sparse_matrices)
+
+    @cached_property
+    def _sparse_matrices(self) -> list[Any]:
+        operators = {id(p.operator): uncounted(p.operator) for p in self.pieces if p.operator}
+        matrices = [_matrix(L) for L in operators.values() if isinstance(L, Matrix)]
+        return list(filter(is_sparse, matrices))
 
     @cached_property
     def factors(self) -> list[list[Any]] | None:

@@ -11,10 +11,10 @@ from hilbert._support.arguments import EPS
 # The choice of a method
 
 FEW_ENTRIES = 4000  # an engine solves a sparse system this small in the time of a first try
-WAIT_A_HALVING = 4  # idle steps for each halving so far: easy problems start fast, and then pause
-ENTRIES_A_STEP = 10_000  # for one more idle step: the simplex method's time grows faster than ours
-DENSE_WAIT = 300  # idle steps; on a dense matrix, Newton steps seldom need more, and beat an engine
-DUAL_WAIT = 30  # idle steps; with more, L is ill-conditioned, and a factorisation wins
+STEPS_EARNED = 6  # for each halving of the error; a well-conditioned system needs three to five
+ENTRIES_A_STEP = 5000  # for one more step: the simplex method's time grows faster than ours
+DENSE_WAIT = 300  # steps; on a dense matrix, Newton steps seldom need more, and beat an engine
+DUAL_WAIT = 30  # steps; with more, L is ill-conditioned, and a factorisation wins
 MOST_ENGINE_WORK = 2e7  # multiplications in MᵀM; the engines' sparse algebra is slow on more
 OVERDETERMINED = 2  # rows a column; with fewer, least squares is apt to fit the noise
 CHEAP_FACTOR = 30  # steps; even an easy problem takes about as many

@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 
 from hilbert.solver import tuning
 from hilbert.solver.engines import highs, processes
+from hilbert.solver.engines.entries import Entries
 from hilbert.solver.engines.highs import decide
 from hilbert.solver.engines.least_violation import least_violation
 from hilbert.solver.engines.nearest import nearest_point
@@ -25,6 +26,12 @@ INF = np.inf
 SCALES = st.sampled_from([1e-9, 1e-4, 1.0, 1e4, 1e9])
 SEEDS = st.integers(0, 10**6)
 quick = settings(max_examples=60, deadline=None, derandomize=True)
+
+
+def system_of(M, *bounds):
+    m, n = (entries := Entries.of(M)).shape
+    sized = zip((n, n, m, m), bounds, strict=True)
+    return LinearSystem(entries, *(np.full(size, bound, float) for size, bound in sized))
 
 
 def around(rng, values):
@@ -53,7 +60,7 @@ def contradictory(seed):
 def in_units(M, bounds, rows, columns):
     factors = columns, columns, rows, rows
     scaled = (bound * factor for bound, factor in zip(bounds, factors, strict=True))
-    return LinearSystem.of((M.T * rows).T / columns, *scaled)
+    return system_of((M.T * rows).T / columns, *scaled)
 
 
 def violations(M, bounds, x):
@@ -69,7 +76,7 @@ def assert_ray(M, bounds, y, z, accuracy):
 def differences(n, order):
     stencil = [-1.0, 1.0] if order == 1 else [1.0, -2.0, 1.0]
     D = scipy.sparse.diags_array(stencil, offsets=range(order + 1), shape=(n - order, n))
-    return LinearSystem.of(D, -INF, INF, 0, INF)
+    return system_of(D, -INF, INF, 0, INF)
 
 
 @quick
@@ -96,22 +103,22 @@ def test_a_solution_or_a_ray_with_a_unit_for_each_row_and_column(seed, digits):
 @pytest.mark.parametrize("shape", [(400, 500, 0.01), (150, 200, 1.0)], ids=["presolve", "thread"])
 def test_larger_systems_are_decided(shape):
     M, bounds, x, normal = planted(0, *shape)
-    assert np.linalg.norm(violations(M, bounds, decide(LinearSystem.of(M, *bounds)).x)) <= 1e-6
+    assert np.linalg.norm(violations(M, bounds, decide(system_of(M, *bounds)).x)) <= 1e-6
     M = np.vstack([M, normal])
     bounds = *bounds[:2], np.r_[bounds[2], normal @ x + 1], np.r_[bounds[3], INF]
-    assert_ray(M, bounds, *decide(LinearSystem.of(M, *bounds)).ray, 1e-8)
+    assert_ray(M, bounds, *decide(system_of(M, *bounds)).ray, 1e-8)
 
 
 def test_a_run_that_is_not_brief_starts_again_on_a_thread(monkeypatch):
     monkeypatch.setattr(tuning, "BRIEF_TIME", 0.0)
     M, bounds, _, _ = planted(0)
-    assert np.linalg.norm(violations(M, bounds, decide(LinearSystem.of(M, *bounds)).x)) <= 1e-6
+    assert np.linalg.norm(violations(M, bounds, decide(system_of(M, *bounds)).x)) <= 1e-6
 
 
 @pytest.mark.parametrize("answer", [(np.zeros(2), None), (None, np.array([-1.0]))])
 def test_a_wrong_answer_from_highs_is_refused(monkeypatch, answer):
     monkeypatch.setattr(highs, "_run", lambda *_: answer)
-    assert decide(LinearSystem.of([[1, 1]], 0, INF, 1, 1)) is None
+    assert decide(system_of([[1, 1]], 0, INF, 1, 1)) is None
 
 
 @quick
@@ -131,7 +138,7 @@ def test_the_nearest_point_in_any_metric_and_units(seed, rows, columns, kind):
     error, (y, z) = found.x / columns - x, found.multipliers
     assert np.sqrt(error @ G @ error) <= 1e-4
     assert found.lower_bound / columns == pytest.approx(np.sqrt(step @ normal), abs=1e-6)
-    assert (system.matrix.T @ y + z) / columns == pytest.approx(normal, abs=1e-3)
+    assert (system.matrix.dense().T @ y + z) / columns == pytest.approx(normal, abs=1e-3)
 
 
 @pytest.mark.parametrize("n", [50, 20_000])
@@ -151,12 +158,12 @@ def test_the_convex_fit_of_concave_data_is_their_regression_line():
 @pytest.mark.parametrize("shape", [(600, 40, 1.0), (900, 1200, 0.004), (5, 3000, 1.0)])
 def test_dense_and_sparse_factorisations_find_the_planted_point(shape):
     M, bounds, x, normal = planted(1, *shape)
-    assert nearest_point(LinearSystem.of(M, *bounds), x + normal).x == pytest.approx(x, abs=1e-4)
+    assert nearest_point(system_of(M, *bounds), x + normal).x == pytest.approx(x, abs=1e-4)
 
 
 def test_there_is_no_nearest_point_of_an_empty_set():
     M, bounds = contradictory(0)
-    assert nearest_point(LinearSystem.of(M, *bounds), np.zeros(M.shape[1])) is None
+    assert nearest_point(system_of(M, *bounds), np.zeros(M.shape[1])) is None
 
 
 @quick
@@ -184,17 +191,17 @@ def test_the_least_violation_of_equations_is_least_squares(seed, rows, columns):
 
 def test_the_least_violation_of_a_solvable_system_is_none():
     M, bounds, _, _ = planted(0)
-    x = least_violation(LinearSystem.of(M, *bounds)).x
+    x = least_violation(system_of(M, *bounds)).x
     assert np.linalg.norm(violations(M, bounds, x)) <= 1e-6
 
 
 def test_systems_without_rows_or_entries(capfd):
-    box = LinearSystem.of(np.zeros((0, 2)), 1, 2, 0, 0)
+    box = system_of(np.zeros((0, 2)), 1, 2, 0, 0)
     assert decide(box).x == pytest.approx([1, 1])
     assert nearest_point(box, np.array([0.0, 5.0])).x == pytest.approx([1, 2])
     assert nearest_point(box, np.array([1.5, 2.0])).lower_bound == 0
     assert least_violation(box).violation <= 1e-6
-    empty = LinearSystem.of(np.zeros((2, 2)), -INF, INF, [3, -INF], INF)
+    empty = system_of(np.zeros((2, 2)), -INF, INF, [3, -INF], INF)
     assert decide(empty).ray.rows[0] < 0
     assert nearest_point(empty, np.zeros(2)) is None
     assert least_violation(empty).violation == pytest.approx(3)
@@ -207,7 +214,7 @@ def slow():
     rng = np.random.default_rng(0)
     M = scipy.sparse.random_array((8000, 12_000), density=1e-3, rng=rng)
     b = M @ rng.random(12_000)
-    return LinearSystem.of(M, 0, 1, b, b)
+    return system_of(M, 0, 1, b, b)
 
 
 ENGINES = [decide, least_violation, lambda s, **k: nearest_point(s, np.zeros(len(s.lower)), **k)]
@@ -240,7 +247,7 @@ def test_a_child_is_reused_and_replaced_when_lost(monkeypatch):
     M, bounds, x, normal = planted(0)
 
     def child_used():
-        found = nearest_point(LinearSystem.of(M, *bounds), x + normal)
+        found = nearest_point(system_of(M, *bounds), x + normal)
         assert found.x == pytest.approx(x, abs=1e-5)
         return processes._idle[processes.os.getpid()][-1]
 
@@ -257,3 +264,20 @@ def test_the_engines_are_imported_at_first_use():
         "sys.exit('highspy' in sys.modules or 'piqp' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+@pytest.mark.parametrize("n", [7, 2**16 + 9])
+@pytest.mark.parametrize("kind", ["csr", "coo"])
+def test_entries_agree_with_scipy(n, kind):
+    """With stored zeros, repeated places, and more columns than a short integer can number."""
+    rng = np.random.default_rng(0)
+    places = rng.integers(6, size=40), n - 1 - rng.integers(7, size=40) * (n // 7)
+    M = scipy.sparse.coo_array((rng.integers(-2, 3, 40), places), shape=(6, n)).asformat(kind)
+    entries, x, y, dense = Entries.of(M), rng.random(n), rng.random(6), M.toarray()
+    assert entries.values.all()
+    assert entries.times(x) == pytest.approx(dense @ x)
+    assert np.allclose(entries.transposed_times(y), y @ dense)
+    part = entries.selected(is_kept := np.arange(6) % 3 > 0)
+    rebuilt = scipy.sparse.csc_array(part.by_columns(), shape=part.shape)
+    assert rebuilt.has_canonical_format
+    assert np.array_equal(rebuilt.toarray(), dense[is_kept])

@@ -87,8 +87,8 @@ def _from_conflict(
 def _evidence(rows: Rows, assembly: Assembly, ray: Multipliers, x: Element) -> Evidence | None:
     """The engines take a thin wedge for a conflict, so a ray that is no proof must cancel fully."""
     space, system, metric = rows.space, assembly.system, coordinates_of(rows.space)
-    cuts, total = assembly.cuts(ray, x), metric.lift(system.normal(ray))
-    terms = metric.lift(system.with_entries(np.abs(system.matrix.data)).T @ np.abs(ray.rows))
+    M, cuts, total = system.matrix, assembly.cuts(ray, x), metric.lift(system.normal(ray))
+    terms = metric.lift(M.column_sums(np.abs(M.values * ray.rows[M.rows])))
     left, size = (np.linalg.norm(metric.whiten(v)) for v in (total, terms))
     found = proof(space, rows.pieces, cuts, unchecked(space).unflatten(total), x)
     return found or (far_evidence(space, cuts, x) if left <= tuning.RAY_CANCELLED * size else None)

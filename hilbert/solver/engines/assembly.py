@@ -12,6 +12,7 @@ from hilbert._support.arguments import EPS, Array, is_sparse
 from hilbert._support.shortcuts import unchecked
 from hilbert.operators.linear import matrix_algebra
 from hilbert.solver import tuning
+from hilbert.solver.engines.entries import Entries
 from hilbert.solver.engines.quadratic import forming_work
 from hilbert.solver.engines.system import LinearSystem, Multipliers
 from hilbert.solver.pieces import Cut, Piece
@@ -90,7 +91,7 @@ def assembled(rows: Rows) -> Assembly | None:
         scale = piece.weight * _row_scale(G, coordinates_of(piece.space))
         if not factors:
             place = slice(0, n) if piece.block is None else blocks[piece.block]
-            if not is_taken[place].any():
+            if not np.count_nonzero(is_taken[place]):
                 lower[place], upper[place], is_taken[place] = low, high, True
                 parts.append(_Part(piece, G, True, place, scale))
                 continue
@@ -98,14 +99,22 @@ def assembled(rows: Rows) -> Assembly | None:
         if (M := reduce(matrix_algebra.multiply, factors)) is None:
             return None
         parts.append(_Part(piece, G, False, slice(count, count := count + len(low)), scale))
-        M = M if (scale == 1).all() else matrix_algebra.scaled(M, scale)
+        M = matrix_algebra.scaled(M, scale) if np.count_nonzero(scale != 1) else M
         stack.append((M, scale * low, scale * high))
     if not count:
         return None
     matrices, lows, highs = zip(*stack, strict=True)
-    system = LinearSystem.of(_stacked(matrices), lower, upper, *map(np.concatenate, (lows, highs)))
-    is_dear = forming_work(system.matrix) > tuning.MOST_ENGINE_WORK
-    return None if is_dear else Assembly(system, parts)
+    if _is_dear(matrix := _stacked(matrices)):
+        return None
+    row_bounds = np.concatenate(lows), np.concatenate(highs)
+    return Assembly(LinearSystem(Entries.of(matrix), lower, upper, *row_bounds), parts)
+
+
+def _is_dear(matrix: Any) -> bool:
+    if matrix_algebra.entries(matrix) * min(matrix.shape) <= tuning.MOST_ENGINE_WORK:
+        return False
+    M = scipy.sparse.csr_array(matrix)
+    return forming_work(np.diff(M.indptr), np.bincount(M.indices)) > tuning.MOST_ENGINE_WORK
 
 
 def _row_scale(G: Any, metric: Metric) -> Array:

@@ -14,7 +14,7 @@ import numpy as np
 from hilbert._support.arguments import Array
 from hilbert.solver import tuning
 from hilbert.solver.engines.scaling import geometric_scaling, suits_as_given
-from hilbert.solver.engines.system import LinearSystem, Multipliers
+from hilbert.solver.engines.system import LinearSystem, Multipliers, length
 from hilbert.solver.engines.waiting import wait_for
 
 # Presolve's rule 10, the search for dependent equations, can take minutes and heeds no interrupt.
@@ -36,27 +36,26 @@ def decide(system: LinearSystem, tol: float = 1e-6, deadline: float = math.inf) 
     A ray shows that there is no exact solution. There may still be a point within ``tol``.
     """
     with np.errstate(all="ignore"):
-        start = np.zeros(len(system.lower)).clip(system.lower, system.upper)
+        start = system.clipped(np.zeros(len(system.lower)))
         excess = system.excess(start)[0]
-        if np.linalg.norm(excess) <= tol:
+        if length(excess) <= tol:
             return Verdict(start)
         # HiGHS gives no ray for a row that has no entries.
-        empty = np.where(np.diff(system.matrix.indptr) == 0, excess, 0.0)
-        if empty.any():
+        empty = np.where(system.matrix.counts()[0], 0.0, excess)
+        if np.count_nonzero(empty):
             return Verdict(ray=Multipliers(empty, np.zeros(len(start))))
         default: dict[str, Any] = {
             "presolve": "on" if len(excess) >= tuning.PRESOLVED_FROM else "off"
         }
         for scaled, rows, columns in _scalings(system, excess):
-            accuracy = float(
-                np.clip(tuning.TOL_SHARE * tol * np.min(rows), *tuning.HIGHS_ACCURACIES)
-            )
+            tightest, loosest = tuning.HIGHS_ACCURACIES
+            accuracy = min(max(tuning.TOL_SHARE * tol * float(np.min(rows)), tightest), loosest)
             for options in (default, *tuning.HIGHS_FALLBACKS):
                 if perf_counter() >= deadline:
                     return None
                 x, y = _run(scaled, {"primal_feasibility_tolerance": accuracy, **options}, deadline)
                 if x is not None:
-                    x = (columns * x).clip(system.lower, system.upper)
+                    x = system.clipped(columns * x)
                     violation = system.violation(x)
                     if violation <= tol or violation <= system.rounding(x) < math.inf:
                         return Verdict(x)
@@ -67,7 +66,7 @@ def decide(system: LinearSystem, tol: float = 1e-6, deadline: float = math.inf) 
 
 def _scalings(system: LinearSystem, excess: Array) -> Iterator[tuple[LinearSystem, Any, Any]]:
     """The system as it is, if HiGHS's absolute thresholds suit it; then in units near 1."""
-    if suits_as_given(np.abs(system.matrix.data), np.abs(excess).max()):
+    if suits_as_given(np.abs(system.matrix.values), np.abs(excess).max()):
         yield system, 1.0, 1.0
     rows, columns = geometric_scaling(system, excess)
     yield system.changed(np.zeros(len(columns)), rows, columns), rows, columns
@@ -77,9 +76,9 @@ def _checked_ray(system: LinearSystem, y: Array) -> Multipliers | None:
     """Complete row multipliers by those of the bounds, if the two make a ray."""
     zero = np.zeros(len(system.lower))
     y = system.admissible(y, zero).rows
-    combined = system.transposed @ y
+    combined = system.matrix.transposed_times(y)
     ray = system.admissible(y, -combined)
-    terms = np.abs(system.matrix.data * y[system.entry_rows]).max(initial=0.0)
+    terms = np.abs(system.matrix.values * y[system.matrix.rows]).max(initial=0.0)
     cancels = np.abs(combined + ray.bounds).max() <= tuning.ROUGH_RAY * terms
     return ray if cancels and system.depth(ray, zero) > 0 else None
 
@@ -89,7 +88,7 @@ def _run(system: LinearSystem, options: dict[str, Any], deadline: float) -> _Ans
     import highspy
 
     new: Any = highspy.Highs
-    if system.matrix.nnz <= tuning.BRIEF_ENTRIES:
+    if len(system.matrix.values) <= tuning.BRIEF_ENTRIES:
         soon = min(deadline, perf_counter() + tuning.BRIEF_TIME)
         answer = _solve(new(), system, options, soon)
         if any(part is not None for part in answer) or not soon < perf_counter() < deadline:
@@ -118,10 +117,10 @@ def _solve(highs: Any, system: LinearSystem, options: dict[str, Any], deadline: 
     left = max(deadline - perf_counter(), 0.0)
     for name, value in {**_ALWAYS, "time_limit": left, **options}.items():
         highs.setOptionValue(name, value)
-    M, (m, n) = system.matrix, system.matrix.shape
-    form = n, m, M.nnz, int(MatrixFormat.kRowwise), int(ObjSense.kMinimize), 0.0, np.zeros(n)
+    (values, rows, starts), (m, n) = system.matrix.by_columns(), system.matrix.shape
+    form = n, m, len(values), int(MatrixFormat.kColwise), int(ObjSense.kMinimize), 0.0, np.zeros(n)
     bounds = system.lower, system.upper, system.row_lower, system.row_upper
-    entries, continuous = (M.indptr, M.indices, M.data), np.zeros(n, np.int32)
+    entries, continuous = (starts, rows, values), np.zeros(n, np.int32)
     with suppress(RuntimeError, ValueError, MemoryError):
         if highs.passModel(*form, *bounds, *entries, continuous) != HighsStatus.kError:
             highs.run()

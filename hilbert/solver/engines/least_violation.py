@@ -6,7 +6,6 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy.sparse
 
 from hilbert._support.arguments import Array
 from hilbert.solver import tuning
@@ -35,7 +34,7 @@ def least_violation(
     The root of that sum is within ``tol``, or six digits, of the least.
     """
     m, n = system.matrix.shape
-    roots = np.sqrt(np.r_[np.full(m, row_weights, float), np.full(n, bound_weights, float)])
+    roots = np.sqrt(np.append(np.full(m, row_weights, float), np.full(n, bound_weights, float)))
     with np.errstate(all="ignore"):
         stacked, kept = _bounds_as_rows(system)
         weights, origin = roots[kept], np.zeros(n)
@@ -43,11 +42,14 @@ def least_violation(
         if not excess.any():
             return LeastViolation(origin, Multipliers(np.zeros(m), np.zeros(n)), 0.0)
         violation = float(np.linalg.norm(weights * excess))
-        rows, columns = scaling = geometric_scaling(stacked, excess)
-        if suits_as_given(np.abs(stacked.matrix.data) * weights[stacked.entry_rows], violation):
-            rows, columns, violation = weights, np.ones(n), 1.0
-        hessian = np.r_[np.zeros(n), np.ones(len(kept))]
-        for attempt in tuning.LEAST_VIOLATION_ATTEMPTS:
+        M, rows, columns = stacked.matrix, weights, np.ones(n)
+        is_as_given = suits_as_given(np.abs(M.values) * weights[M.rows], violation)
+        hessian = np.append(np.zeros(n), np.ones(len(kept)))
+        for count, attempt in enumerate(tuning.LEAST_VIOLATION_ATTEMPTS):
+            if count or not is_as_given:
+                rows, columns = geometric_scaling(stacked, excess)
+            else:
+                violation = 1.0
             unit = float(power_of_two(violation))  # of the weighted violations e
             program = _with_slacks(stacked.changed(origin, rows, columns), unit * rows / weights)
             if found := minimise(hessian, program, attempt, deadline):
@@ -57,31 +59,22 @@ def least_violation(
                 point = LeastViolation(x, Multipliers(y[:m], y[m:]), violation)
                 if violation <= tol or _is_least(point, system, roots, tol):
                     return point
-            rows, columns = scaling
     return None
-
-
-def _column_lengths(system: LinearSystem) -> Array:
-    M = system.matrix
-    return np.sqrt(np.bincount(M.indices, M.data**2, M.shape[1]))
 
 
 def _bounds_as_rows(system: LinearSystem) -> tuple[LinearSystem, Any]:
     """The rows of M over those of I, less any without a bound; and the indices of those kept."""
-    n = len(system.lower)
-    lower, upper = np.r_[system.row_lower, system.lower], np.r_[system.row_upper, system.upper]
-    kept = np.flatnonzero(np.isfinite(lower) | np.isfinite(upper))
-    matrix = scipy.sparse.vstack([system.matrix, scipy.sparse.eye_array(n, format="csr")], "csr")
-    free = np.full(n, np.inf)
-    return LinearSystem(matrix[kept], -free, free, lower[kept], upper[kept]), kept
+    (m, n), (M, *_, row_lower, row_upper) = system.matrix.shape, system
+    lower, upper = np.append(row_lower, system.lower), np.append(row_upper, system.upper)
+    is_kept, free, each = np.isfinite(lower) | np.isfinite(upper), np.full(n, np.inf), np.arange(n)
+    matrix = M.joined(m + each, each, np.ones(n), (m + n, n)).selected(is_kept)
+    return LinearSystem(matrix, -free, free, lower[is_kept], upper[is_kept]), is_kept.nonzero()[0]
 
 
 def _with_slacks(system: LinearSystem, factors: Array) -> LinearSystem:
     """The rows Mx − factors·e, in the free unknowns x and e."""
     m, n = system.matrix.shape
-    matrix = scipy.sparse.hstack(
-        [system.matrix, scipy.sparse.diags_array(-factors, format="csr")], "csr"
-    )
+    matrix = system.matrix.joined(np.arange(m), n + np.arange(m), -factors, (m, n + m))
     free = np.full(n + m, np.inf)
     return LinearSystem(matrix, -free, free, system.row_lower, system.row_upper)
 
@@ -91,10 +84,8 @@ def _is_least(point: LeastViolation, system: LinearSystem, roots: Array, tol: fl
     y = point.multipliers
     length = np.linalg.norm(np.concatenate(y) / roots)
     normal = system.normal(y)
-    m, n = system.matrix.shape
-    columns = np.hypot(
-        _column_lengths(system.changed(np.zeros(n), roots[:m], np.ones(n))), roots[m:]
-    )
+    M, (m, n) = system.matrix, system.matrix.shape
+    columns = np.hypot(np.sqrt(M.column_sums((M.values * roots[M.rows]) ** 2)), roots[m:])
     gap = abs(point.violation - system.depth(y, np.zeros(n)) / length)
     is_ray = np.abs(normal / columns).max() <= tuning.LEAST_VIOLATION_ACCURACY * length
     return bool(is_ray and gap <= max(tol, tuning.LEAST_VIOLATION_ACCURACY * point.violation))

@@ -12,7 +12,7 @@ from hilbert._support.arguments import EPS, Array
 from hilbert.solver import tuning
 from hilbert.solver.engines.quadratic import minimise
 from hilbert.solver.engines.scaling import is_moderate, power_of_two, row_lengths
-from hilbert.solver.engines.system import LinearSystem, Multipliers
+from hilbert.solver.engines.system import LinearSystem, Multipliers, length
 from hilbert.spaces.metric import Metric
 
 
@@ -38,7 +38,7 @@ def nearest_point(
     metric = metric or Metric(len(anchor))
     with np.errstate(all="ignore"):
         excess = system.excess(anchor)
-        if not any(part.any() for part in excess):
+        if not any(map(np.count_nonzero, excess)):
             return Nearest(anchor.copy(), Multipliers(*excess), 0.0)
         columns = 1 / power_of_two(np.sqrt(metric.diagonal()))
         lengths = row_lengths(system, columns)
@@ -54,20 +54,19 @@ def nearest_point(
         for rows, attempt in _attempts(system, lengths):
             scaled = system.changed(anchor, rows / unit, columns * unit)
             stretch = unit * max(columns.max(), 1 / rows.min(initial=math.inf))
+            tightest, loosest = tuning.PIQP_ACCURACIES
             settings = {
-                "eps_abs": np.clip(tuning.TOL_SHARE * tol / stretch, *tuning.PIQP_ACCURACIES),
-                "eps_duality_gap_abs": np.clip(
-                    tuning.GAP_SHARE * tol / unit, 0, tuning.PIQP_ACCURACIES[1]
-                ),
+                "eps_abs": min(max(tuning.TOL_SHARE * tol / stretch, tightest), loosest),
+                "eps_duality_gap_abs": min(tuning.GAP_SHARE * tol / unit, loosest),
             }
             if found := minimise(hessian, scaled, settings | attempt, deadline):
                 step, (y, z) = found
-                x = (anchor + unit * columns * step).clip(system.lower, system.upper)
+                x = system.clipped(anchor + unit * columns * step)
                 multipliers = Multipliers(unit * rows * y, unit * z / columns)
                 point = Nearest(x, multipliers, _lower_bound(system, multipliers, anchor, metric))
                 if _is_accurate(point, system, anchor, metric, tol):
                     return point
-                if point.lower_bound > tuning.DIVERGED * np.linalg.norm(metric.whiten(x - anchor)):
+                if point.lower_bound > tuning.DIVERGED * length(metric.whiten(x - anchor)):
                     break
     return None
 
@@ -92,15 +91,15 @@ def _lower_bound(
     system: LinearSystem, multipliers: Multipliers, anchor: Array, metric: Metric
 ) -> float:
     """The anchor's distance from the multipliers' half-space, which holds every solution."""
-    length = np.linalg.norm(metric.whiten(metric.lift(system.normal(multipliers))))
-    return max(float(system.depth(multipliers, anchor) / length), 0.0) if length else 0.0
+    size = length(metric.whiten(metric.lift(system.normal(multipliers))))
+    return max(system.depth(multipliers, anchor) / size, 0.0) if size else 0.0
 
 
 def _is_accurate(
     point: Nearest, system: LinearSystem, anchor: Array, metric: Metric, tol: float
 ) -> bool:
-    distance = float(np.linalg.norm(metric.whiten(point.x - anchor)))
-    size = distance + float(np.linalg.norm(metric.whiten(anchor)))
+    distance = length(metric.whiten(point.x - anchor))
+    size = distance + length(metric.whiten(anchor))
     if not abs(distance - point.lower_bound) <= max(tol, tuning.GAP_ROUNDING * size):
         return False
     violation = system.violation(point.x)

@@ -7,10 +7,10 @@ from time import perf_counter
 from typing import Any
 
 import numpy as np
-import scipy.sparse
 
 from hilbert._support.arguments import Array
 from hilbert.solver import tuning
+from hilbert.solver.engines.entries import Entries
 from hilbert.solver.engines.processes import call_in_child
 from hilbert.solver.engines.system import LinearSystem, Multipliers
 from hilbert.solver.engines.worker import call_piqp
@@ -27,15 +27,15 @@ def minimise(
     if perf_counter() >= deadline:
         return None
     lower, upper = system.row_lower, system.row_upper
-    equal = np.flatnonzero(lower == upper)
+    equal = lower == upper
     # PIQP prints a warning for a row that has no bound.
-    unequal = np.flatnonzero((lower != upper) & (np.isfinite(lower) | np.isfinite(upper)))
+    unequal = ~equal & (np.isfinite(lower) | np.isfinite(upper))
     is_dense, work = _plan(system.matrix, hessian.ndim == 2)
     P, A, G = _matrices(hessian, system, (equal, unequal), is_dense)
     data = P, np.zeros(len(hessian)), A, lower[equal], G, lower[unequal], upper[unequal]
     if work <= tuning.BRIEF_WORK:  # it runs here, where only its iteration limit can stop it
         affordable = (deadline - perf_counter()) * tuning.WORK_A_SECOND / work
-        settings = {"max_iter": int(np.clip(affordable, 1, _MOST_ITERATIONS)), **settings}
+        settings = {"max_iter": int(min(max(affordable, 1), _MOST_ITERATIONS)), **settings}
     arguments = is_dense, (*data, system.lower, system.upper), _NO_VERDICT | settings
     found = None
     with suppress(RuntimeError, ValueError, MemoryError):
@@ -44,7 +44,7 @@ def minimise(
             if work <= tuning.BRIEF_WORK
             else call_in_child(arguments, deadline)
         )
-    if found is None or not all(np.isfinite(part).all() for part in found):
+    if found is None or not np.isfinite(np.concatenate(found)).all():
         return None
     rows = np.zeros(len(lower))
     x, rows[equal], rows[unequal], bounds = found
@@ -54,45 +54,59 @@ def minimise(
 def _matrices(
     hessian: Array, system: LinearSystem, groups: tuple[Any, ...], is_dense: bool
 ) -> list[Any]:
-    """P, and each group of rows, in the column-major form that PIQP takes."""
-    M, n = system.matrix, len(hessian)
+    """P, and each group of rows, in the column-major form that ``call_piqp`` takes."""
+    n, parts = len(hessian), [system.matrix.selected(rows) for rows in groups]
     if is_dense:
         P = hessian if hessian.ndim == 2 else np.diag(hessian)
-        return [np.asfortranarray(P), *(M[rows].toarray(order="F") for rows in groups)]
-    diagonal = hessian, np.arange(n), np.arange(n + 1)
-    P = scipy.sparse.csc_array(np.triu(hessian) if hessian.ndim == 2 else diagonal)
-    return [P, *((M if len(rows) == M.shape[0] else M[rows]).tocsc() for rows in groups)]
+        return [np.asfortranarray(P), *(M.dense() for M in parts)]
+    each = np.arange(n + 1, dtype=np.int32)
+    upper = Entries.of(np.triu(hessian)).by_columns() if hessian.ndim == 2 else None
+    return [
+        (upper or (hessian, each[:-1], each), (n, n)),
+        *((M.by_columns(), M.shape) for M in parts),
+    ]
 
 
-def forming_work(M: Any) -> float:
+def forming_work(row_counts: Any, column_counts: Any) -> float:
     """The multiplications in the cheaper of MᵀM and MMᵀ."""
-    lines = np.diff(M.indptr), np.bincount(M.indices)
-    return float(min(np.square(counts, dtype=float).sum() for counts in lines))
+    return float(min(row_counts.dot(1.0 * row_counts), column_counts.dot(1.0 * column_counts)))
 
 
-def _plan(M: Any, has_full_hessian: bool) -> tuple[bool, float]:
+def _plan(M: Entries, has_full_hessian: bool) -> tuple[bool, float]:
     """Whether to factorise densely, and a generous estimate of an iteration's multiplications."""
-    m, n = M.shape
-    dense, least = n * n * (m + n / 3) / tuning.DENSE_SPEED, forming_work(M)
+    (m, n), count = M.shape, len(M.values)
+    dense, least = n * n * (m + n / 3) / tuning.DENSE_SPEED, forming_work(*M.counts())
     if dense <= least + has_full_hessian * n**3 / 3:
         return True, dense
-    work = tuning.WORK_AN_ENTRY * (M.nnz + m + n)
+    work = tuning.WORK_AN_ENTRY * (count + m + n)
     # Eliminating the longer side first leaves at worst a full matrix on the shorter.
-    full = (m + n if has_full_hessian else min(m, n)) ** 3 / 3 + min(m, n) * M.nnz
+    full = (m + n if has_full_hessian else min(m, n)) ** 3 / 3 + min(m, n) * count
     if work <= tuning.BRIEF_WORK < work + full and not has_full_hessian:
-        return False, work + _envelope_work(M)
+        # Banded and staircase matrices come in a good order, with each row after its last column.
+        last = np.zeros(m, np.intp)
+        np.maximum.at(last, M.rows, M.columns)
+        full = _envelope_work(M, np.append(2 * last + 1, 2 * np.arange(n)).argsort(kind="stable"))
+        if work + full > tuning.BRIEF_WORK:
+            full = _envelope_work(M, _cuthill_mckee(M))
     return False, work + full
 
 
-def _envelope_work(M: Any) -> float:
-    """The cost of a factorisation in Cuthill–McKee order, which PIQP's own order seldom exceeds."""
+def _cuthill_mckee(M: Entries) -> Any:
+    from scipy.sparse import csr_array
     from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-    (m, n), T = M.shape, M.tocsc()
-    neighbours, starts = np.r_[M.indices + m, T.indices], np.r_[M.indptr, T.indptr[1:] + M.nnz]
-    graph = scipy.sparse.csr_array((np.ones(2 * M.nnz), neighbours, starts), shape=(m + n, m + n))
-    position = np.argsort(reverse_cuthill_mckee(graph, symmetric_mode=True))
-    first = position.copy()
-    np.minimum.at(first, np.repeat(np.arange(m + n), np.diff(starts)), position[neighbours])
-    fronts = np.cumsum(np.bincount(first, minlength=m + n) - 1.0)
+    m, n = M.shape
+    ends = np.append(M.rows, m + M.columns), np.append(m + M.columns, M.rows)
+    graph = csr_array((np.ones(len(ends[0])), ends), shape=(m + n, m + n))
+    return reverse_cuthill_mckee(graph, symmetric_mode=True)
+
+
+def _envelope_work(M: Entries, order: Any) -> float:
+    """The cost of eliminating the rows and columns in an order. PIQP's own seldom costs more."""
+    position = np.empty(len(order), np.intp)
+    position[order] = np.arange(len(order))
+    first, columns = position.copy(), M.shape[0] + M.columns
+    np.minimum.at(first, M.rows, position[columns])
+    np.minimum.at(first, columns, position[M.rows])
+    fronts = np.cumsum(np.bincount(first, minlength=len(order)) - 1.0)
     return float(fronts @ fronts) / 2

@@ -13,7 +13,7 @@ from hilbert.solver.engines.system import LinearSystem
 
 def power_of_two(sizes: Any) -> Any:
     """The nearest powers of two, and 1 for 0."""
-    return np.exp2(np.round(np.log2(np.where(sizes > 0, sizes, 1.0))))
+    return np.exp2(np.rint(np.log2(np.where(sizes > 0, sizes, 1.0))))
 
 
 def is_moderate(sizes: Array) -> bool:
@@ -32,9 +32,9 @@ def geometric_scaling(system: LinearSystem, excess: Array) -> tuple[Array, Array
 
     They do the same for the median of the rows' violations, ``excess``.
     """
-    (m, n), i, j = system.matrix.shape, system.entry_rows, system.matrix.indices
-    logs, columns = np.log2(np.abs(system.matrix.data)), np.zeros(n)
-    in_row, in_column = np.bincount(i, minlength=m).clip(1), np.bincount(j, minlength=n).clip(1)
+    (m, n), i, j = system.matrix.shape, system.matrix.rows, system.matrix.columns
+    logs, columns = np.log2(np.abs(system.matrix.values)), np.zeros(n)
+    in_row, in_column = (np.maximum(counts, 1) for counts in system.matrix.counts())
     for _ in range(tuning.SCALING_SWEEPS):
         rows = -np.bincount(i, logs + columns[j], m) / in_row
         columns = -np.bincount(j, logs + rows[i], n) / in_column
@@ -44,6 +44,6 @@ def geometric_scaling(system: LinearSystem, excess: Array) -> tuple[Array, Array
 
 def row_lengths(system: LinearSystem, columns: Array) -> Array:
     """The rows' Euclidean norms once the columns are scaled, and 1 for an empty row."""
-    squares = (system.matrix.data * columns[system.matrix.indices]) ** 2
-    lengths = np.sqrt(np.bincount(system.entry_rows, squares, len(system.row_lower)))
+    M = system.matrix
+    lengths = np.sqrt(M.row_sums((M.values * columns[M.columns]) ** 2))
     return np.where(lengths > 0, lengths, 1.0)

@@ -12,13 +12,21 @@ from typing import Any
 
 
 def call_piqp(is_dense: bool, data: tuple[Any, ...], settings: dict[str, Any]) -> tuple[Any, ...]:
-    """The last iterate: x, and the multipliers of the equalities, inequalities and bounds."""
-    import piqp  # type: ignore[import-untyped]
+    """The last iterate: x, and the multipliers of the equalities, inequalities and bounds.
 
+    A sparse matrix comes as its compressed columns and its shape.
+    """
+    import piqp  # type: ignore[import-untyped]
+    from scipy.sparse import csc_matrix  # PIQP would convert any other kind to this one
+
+    P, c, A, b, G, lower, upper, *bounds = data
+    if not is_dense:
+        P, A, G = (csc_matrix(arrays, shape) if shape[0] else None for arrays, shape in (P, A, G))
+        b, lower, upper = (v if len(v) else None for v in (b, lower, upper))
     solver: Any = piqp.DenseSolver() if is_dense else piqp.SparseSolver()
     for name, value in settings.items():
         setattr(solver.settings, name, value)
-    solver.setup(*data)
+    solver.setup(P, c, A, b, G, lower, upper, *bounds)
     solver.solve()
     found = solver.result
     return found.x.copy(), found.y.copy(), found.z_u - found.z_l, found.z_bu - found.z_bl
