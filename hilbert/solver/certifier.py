@@ -54,10 +54,8 @@ class Certifier:
 
     def _least_rounding(self, x: Element) -> float:
         """A violation that is mere rounding in any of the pieces, found without applying them."""
-        size, errors = unchecked(self._space).norm(x), []
-        for piece in self._pieces:
-            bounds = (1.0,) if piece.operator is None else unchecked(piece.operator).norm_bounds()
-            errors.append(piece.weight * piece.error(bounds[0] * size if bounds else 0.0))
+        size = unchecked(self._space).norm(x)
+        errors = (p.weight * p.error(p.norm_bounds()[0] * size) for p in self._pieces)
         return tuning.ROUNDING_STEPS * min(errors)
 
     def _is_near_a_solution(self, at: Progress) -> bool:

@@ -9,7 +9,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 
-from hilbert._support.arguments import EPS
 from hilbert.solver import tuning
 from hilbert.solver.feasibility import minimise_penalty
 from hilbert.solver.iterates import Iterates, Progress, Settings
@@ -34,9 +33,10 @@ def any_solution(
     settings.announce("QuasiNewton")
     own = minimise_penalty(space, pieces, start, settings)
     if (rows := Rows(space, pieces, settings)).suits_an_engine:
-        patience = rows.patience(tuning.DENSE_WAIT)
-        if not rows.is_small_and_sparse and (evidence := (yield from _first_try(own, patience))):
-            return evidence
+        if not rows.is_small_and_sparse:
+            patience = rows.entries / tuning.ENTRIES_A_STEP if rows.is_sparse else tuning.DENSE_WAIT
+            if evidence := (yield from _first_try(own, patience)):
+                return evidence
         from hilbert.solver.engines.answers import decided
 
         if steps := decided(rows, start, settings):
@@ -52,11 +52,11 @@ def nearest_solution(
     from hilbert.solver.dual import nearest_by_dual
 
     rows = Rows(space, pieces, settings)
-    if is_smooth(pieces) and not rows.is_small_and_sparse:
+    if is_smooth(pieces) and not (rows.is_small_and_sparse or rows.is_banded):
         settings.announce("DualQuasiNewton")
         dual = nearest_by_dual(space, pieces, anchor, settings.tol)
         steps = map(Certifier(space, pieces, settings), dual)
-        yield from _first_try(steps, min(rows.patience(tuning.DUAL_WAIT), tuning.DUAL_WAIT))
+        yield from _first_try(steps, 0 if rows.is_sparse else tuning.DUAL_WAIT)
     if rows.suits_an_engine:
         from hilbert.solver.engines.answers import nearest_by_piqp
 
@@ -69,15 +69,15 @@ def nearest_solution(
 
 
 def _first_try(steps: Iterator[Progress], patience: float) -> Iterates:
-    """``patience`` steps, and a few more for each halving of the error. They can be resumed."""
-    first, least, taken = 0.0, 1.0, 0
-    while taken <= patience - tuning.STEPS_EARNED * math.log2(least):
+    """The steps, until the residual has not halved for a while. They can be resumed."""
+    record, halvings, idle = math.inf, 0, 0
+    while idle <= max(patience, tuning.WAIT_A_HALVING * halvings):
         try:
             progress = next(steps)
         except StopIteration as end:
             return end.value  # type: ignore[no-any-return]
         yield progress
-        error = max(progress.residual, progress.gap if progress.gap < math.inf else 0.0)
-        first, taken = first or error, taken + 1
-        least = min(least, max(error / first, EPS)) if first else least
+        idle += 1
+        if progress.residual < record / 2:
+            record, halvings, idle = progress.residual, halvings + 1, 0
     return None

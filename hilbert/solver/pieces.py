@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
@@ -69,6 +70,12 @@ class Piece(NamedTuple):
 
     def pulled_back(self, y: Element) -> Element:
         return y if self.operator is None else unchecked(self.operator).apply_adjoint(y)
+
+    def norm_bounds(self) -> tuple[float, float]:
+        """What is known of the operator's norm without applying it."""
+        if self.operator is None:
+            return 1.0, 1.0
+        return unchecked(self.operator).norm_bounds() or (0.0, math.inf)
 
     def error(self, size: float) -> float:
         """About how far rounding moves Ty, for a y of that size."""

@@ -6,6 +6,8 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from hilbert._support.arguments import is_sparse
 from hilbert._support.caching import cached_property
 from hilbert._support.deadline import check_deadline
@@ -32,21 +34,18 @@ class Rows:
         """Whether an engine needs less time than a few steps."""
         return self.suits_an_engine and self.is_sparse and self.entries <= tuning.FEW_ENTRIES
 
-    def patience(self, if_dense: float) -> float:
-        """How many steps a first try gets before it has shown any progress."""
-        entries = sum(M.nnz for M in self._sparse_matrices)
-        return 1 + entries / tuning.ENTRIES_A_STEP if self.is_sparse else if_dense
-
     @property
-    def is_sparse(self) -> bool:
-        """Whether the user gave a sparse matrix."""
-        return bool(self._sparse_matrices)
+    def is_banded(self) -> bool:
+        """Whether each row ties a few neighbouring unknowns, as differences do."""
+        if not (self.suits_an_engine and self.is_sparse and self.factors):
+            return False
+        return all(len(each) < 2 and all(map(_is_banded, each)) for each in self.factors)
 
     @cached_property
-    def _sparse_matrices(self) -> list[Any]:
-        operators = {id(p.operator): uncounted(p.operator) for p in self.pieces if p.operator}
-        matrices = [_matrix(L) for L in operators.values() if isinstance(L, Matrix)]
-        return list(filter(is_sparse, matrices))
+    def is_sparse(self) -> bool:
+        """Whether the user gave a sparse matrix."""
+        operators = (uncounted(p.operator) for p in self.pieces if p.operator is not None)
+        return any(isinstance(L, Matrix) and is_sparse(_matrix(L)) for L in operators)
 
     @cached_property
     def factors(self) -> list[list[Any]] | None:
@@ -74,6 +73,15 @@ class Rows:
         if self.factors is None:
             return math.inf
         return sum(matrix_algebra.entries(M) for matrices in self.factors for M in matrices)
+
+
+def _is_banded(M: Any) -> bool:
+    if not is_sparse(M) or M.nnz > tuning.NARROW_BAND * M.shape[0]:
+        return not M.shape[0]
+    M = M.tocsr()
+    starts = M.indptr[:-1][M.indptr[:-1] < M.indptr[1:]]
+    spans = np.maximum.reduceat(M.indices, starts) - np.minimum.reduceat(M.indices, starts)
+    return bool(spans.max(initial=0) < tuning.NARROW_BAND)
 
 
 def _matrix(part: Any) -> Any:

@@ -11,10 +11,11 @@ from hilbert._support.arguments import EPS
 # The choice of a method
 
 FEW_ENTRIES = 4000  # an engine solves a sparse system this small in the time of a first try
-STEPS_EARNED = 6  # for each halving of the error; a well-conditioned system needs three to five
-ENTRIES_A_STEP = 5000  # for one more step: the simplex method's time grows faster than ours
-DENSE_WAIT = 300  # steps; on a dense matrix, Newton steps seldom need more, and beat an engine
-DUAL_WAIT = 30  # steps; with more, L is ill-conditioned, and a factorisation wins
+WAIT_A_HALVING = 4  # idle steps for each halving so far: easy problems start fast, and then pause
+ENTRIES_A_STEP = 10_000  # for one more idle step: the simplex method's time grows faster than ours
+DENSE_WAIT = 300  # idle steps; on a dense matrix, Newton steps seldom need more, and beat an engine
+DUAL_WAIT = 30  # idle steps; with more, L is ill-conditioned, and a factorisation wins
+NARROW_BAND = 5  # columns that a row spans; PIQP then needs no longer than the dual at its best
 MOST_ENGINE_WORK = 2e7  # multiplications in MᵀM; the engines' sparse algebra is slow on more
 OVERDETERMINED = 2  # rows a column; with fewer, least squares is apt to fit the noise
 CHEAP_FACTOR = 30  # steps; even an easy problem takes about as many
@@ -240,6 +241,7 @@ POLL = 0.1  # seconds; on Windows, Ctrl-C does not end a wait
 
 PRESOLVED_FROM = 300  # rows; with fewer, presolve costs more than the pivots that it saves
 BRIEF_ENTRIES, BRIEF_TIME = 20_000, 0.5  # a run that is not worth a thread, and its seconds
+MOST_IDLE_CLOCK = 0.05  # seconds; an instance that has run longer is not worth keeping
 HIGHS_ACCURACIES = (1e-10, 1e-7)  # the tightest that it accepts, and its default
 ROUGH_RAY = 1e-9  # of its terms; if a ray leaves more, HiGHS is run with other settings
 RAY_CANCELLED = 1e-13  # and unless it leaves less than this, it may come from a thin wedge

@@ -99,10 +99,34 @@ def test_a_large_easy_system_ends_in_the_first_try():
 def test_a_slow_dual_hands_over_to_piqp_unless_that_is_too_dear(monkeypatch, work, method):
     monkeypatch.setattr(tuning, "MOST_ENGINE_WORK", work)
     monkeypatch.setattr(tuning, "FEW_ENTRIES", 0)
+    monkeypatch.setattr(tuning, "NARROW_BAND", 0)
     data = np.random.default_rng(0).random(600) - np.linspace(0, 1, 600)
     result = hb.nearest(increasing(600), data)
     assert (result.status, result.method) == ("solved", method)
     assert_allclose(result.x, scipy.optimize.isotonic_regression(data).x, atol=1e-4)
+
+
+@pytest.mark.parametrize("is_shuffled", [False, True])
+def test_only_a_banded_system_skips_the_first_try_of_nearest(is_shuffled):
+    rng, n = np.random.default_rng(0), 3000
+    data, order = rng.random(n) + np.linspace(0, 9, n), np.arange(n)
+    order = rng.permutation(n) if is_shuffled else order
+    plain = increasing(n)
+    problem = hb.SplitFeasibility(plain.A.to_matrix()[:, order], plain.C, plain.Q)
+    result = hb.nearest(problem, data[order])
+    assert result.status == "solved" and (result.iterations > 1) == is_shuffled
+    assert_allclose(result.x, scipy.optimize.isotonic_regression(data).x[order], atol=1e-4)
+
+
+def test_a_reused_highs_remembers_nothing(monkeypatch):
+    monkeypatch.setattr(highs, "_idle", [])
+    problem = hb.SplitFeasibility(
+        increasing(40).A, hb.Box(hb.Euclidean(40), 1, 2), increasing(40).Q
+    )
+    first = hb.solve(problem)
+    assert hb.solve(triangle(7), max_time=1).status == "infeasible"
+    assert len(highs._idle) == 1
+    assert np.array_equal(hb.solve(problem).x, first.x)
 
 
 def test_without_a_matrix_our_own_method_goes_on(at_once):

@@ -19,6 +19,7 @@ from hilbert.solver.engines.waiting import wait_for
 
 # Presolve's rule 10, the search for dependent equations, can take minutes and heeds no interrupt.
 _ALWAYS = {"output_flag": False, "presolve_rule_off": 1 << 10}
+_idle: list[Any] = []  # making an instance, and freeing it, take as long as a small run
 
 _Answer: TypeAlias = tuple[Array | None, Array | None]  # a point, or row multipliers
 
@@ -90,7 +91,14 @@ def _run(system: LinearSystem, options: dict[str, Any], deadline: float) -> _Ans
     new: Any = highspy.Highs
     if len(system.matrix.values) <= tuning.BRIEF_ENTRIES:
         soon = min(deadline, perf_counter() + tuning.BRIEF_TIME)
-        answer = _solve(new(), system, options, soon)
+        try:
+            highs = _idle.pop()
+        except IndexError:
+            highs = new()
+        answer = _solve(highs, system, options, soon)
+        if highs.getRunTime() < tuning.MOST_IDLE_CLOCK:
+            highs.clear()
+            _idle.append(highs)
         if any(part is not None for part in answer) or not soon < perf_counter() < deadline:
             return answer
     cancelled = Event()
@@ -114,7 +122,7 @@ def _run(system: LinearSystem, options: dict[str, Any], deadline: float) -> _Ans
 def _solve(highs: Any, system: LinearSystem, options: dict[str, Any], deadline: float) -> _Answer:
     from highspy import HighsModelStatus, HighsStatus, MatrixFormat, ObjSense
 
-    left = max(deadline - perf_counter(), 0.0)
+    left = highs.getRunTime() + max(deadline - perf_counter(), 0.0)  # its clock counts every run
     for name, value in {**_ALWAYS, "time_limit": left, **options}.items():
         highs.setOptionValue(name, value)
     (values, rows, starts), (m, n) = system.matrix.by_columns(), system.matrix.shape

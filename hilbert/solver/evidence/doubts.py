@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -75,23 +75,29 @@ def hidden_by_rounding(
 ) -> Piece | None:
     """A constraint that x seems to meet only because x is far larger than the data."""
     size, norms = unchecked(space).norm(x), dict[int, float]()
+    at_zero = [displacement(piece, piece.space.zero()) for piece in pieces]
+
+    if size <= tuning.HUGE * _forced(pieces, at_zero, lambda piece: piece.norm_bounds()[1]):
+        return None  # with no need for the estimates
     for piece in pieces:
         if id(piece.operator) not in norms:
             L = operator_of(space, piece)
             norms[id(piece.operator)] = norm_from_below(L, tuning.NORM_STEPS, [x])
-    at_zero = [displacement(piece, piece.space.zero()) for piece in pieces]
-    forced = [  # no solution is much shorter than any of these
-        unchecked(piece.space).norm(moved) / (norms[id(piece.operator)] or np.inf)
-        for piece, moved in zip(pieces, at_zero, strict=True)
-        if moved is not None
-    ]
-    if not 0 < tuning.HUGE * max(forced, default=0.0) < size:
+    if not 0 < tuning.HUGE * _forced(pieces, at_zero, lambda p: norms[id(p.operator)]) < size:
         return None
     for piece, moved in zip(pieces, at_zero, strict=True):
         is_coarse = EPS * norms[id(piece.operator)] * size > tol
         if is_coarse and not _is_robust(space, piece, x, moved, tol):
             return piece
     return None
+
+
+def _forced(
+    pieces: Sequence[Piece], at_zero: Sequence[Element | None], gain: Callable[[Piece], float]
+) -> float:
+    """No solution is much shorter than a displacement of 0 over the norm of its operator."""
+    pairs = [(p, moved) for p, moved in zip(pieces, at_zero, strict=True) if moved is not None]
+    return max((unchecked(p.space).norm(v) / (gain(p) or np.inf) for p, v in pairs), default=0.0)
 
 
 def _is_robust(

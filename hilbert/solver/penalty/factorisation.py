@@ -152,7 +152,7 @@ class Factoriser:
         ):
             self._is_sparse = False
         if self._is_sparse and is_sparse(matrix):
-            return self._sparse_lu((matrix + matrix_algebra.diagonal(e)).tocsc())
+            return self._sparse_lu(_with_diagonal(matrix.tocsc(), e))
         check_deadline()
         return cholesky(matrix_algebra.dense(matrix), e)
 
@@ -173,6 +173,15 @@ class Factoriser:
         self._fill = factors.nnz / 2
         self._is_sparse = self.cost() < self._forming + tuning.LIBRARY_CALLS + self._dense_cost()
         return lambda v: np.asarray(factors.solve(v), dtype=np.float64)
+
+
+def _with_diagonal(matrix: Any, e: Array) -> Any:
+    """A compressed matrix plus diag(e); in place, if it stores its whole diagonal."""
+    is_diagonal = matrix.indices == np.arange(len(e)).repeat(np.diff(matrix.indptr))
+    if np.count_nonzero(is_diagonal) < len(e):
+        return (matrix + matrix_algebra.diagonal(e)).tocsc()
+    matrix.data[is_diagonal] += e
+    return matrix
 
 
 def cholesky(matrix: Array, e: Array) -> Solve:
