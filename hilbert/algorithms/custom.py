@@ -73,7 +73,7 @@ class _Custom(Method):
     def _iterates(self, p: Operators, x: Element) -> Iterates:
         loans, label = Loans(), f"the method {self.name}"
         p = Operators(p._run, p._update, p._is_averaged, loans)
-        (lend, receive), forget = loans.lender(p.space), loans.forget
+        (lend, receive), ledgers = loans.lender(p.space), loans.ledgers
         name, sets_up = f"the value of {label}", _sets_up(self.function)
         x = x if sets_up else (yield None)
         try:
@@ -88,7 +88,8 @@ class _Custom(Method):
                     raise
                 except (TypeError, ValueError) as error:
                     raise _Unusable(str(error)) from error
-                forget()
+                for ledger in ledgers:
+                    ledger.clear()
                 value = send(lend((yield x)))
         except StopIteration as end:
             return end.value if isinstance(end.value, str) else None

@@ -7,14 +7,14 @@ from typing import Any, TypeAlias
 
 from hilbert._support.errors import UserFunctionError
 from hilbert._support.shortcuts import unchecked
-from hilbert.algorithms.base import Method
+from hilbert.algorithms.base import Iterates, Method
 from hilbert.algorithms.default import Search
-from hilbert.algorithms.operators import Operators, started
+from hilbert.algorithms.operators import Operators, ended, started
 from hilbert.algorithms.setting import RunSetting
 from hilbert.problems.base import Problem
 from hilbert.problems.forms import Form
 from hilbert.problems.formulation import Statement
-from hilbert.spaces.base import Element, Map
+from hilbert.spaces.base import Element
 
 Choice: TypeAlias = Callable[[Problem, Statement], Method]
 
@@ -60,16 +60,20 @@ class Iteration:
         update = started(self.method, run)
         self.search = next(iter(update._searches), None)
         self._gaps = run.gaps
-        return self._loop(update._advance, x, run)
+        return self._loop(update._iterates, x, run)
 
-    def _loop(self, advance: Map, x: Element, run: RunSetting) -> Iterator[Element]:
+    def _loop(self, iterates: Iterates, x: Element, run: RunSetting) -> Iterator[Element]:
         shown = before = x if run.shadow is None else run.shadow(x)
-        while True:
-            self.governing, run.latest = x, (shown, before)
-            yield shown
-            self.k += 1
-            x = advance(x)
-            shown, before = x if run.shadow is None else run.shadow(x), shown
+        send = iterates.send
+        try:
+            while True:
+                self.governing, run.latest = x, (shown, before)
+                yield shown
+                self.k += 1
+                x = send(x)
+                shown, before = x if run.shadow is None else run.shadow(x), shown
+        except StopIteration as end:
+            raise ended(self.method, end) from None
 
     @property
     def is_default(self) -> bool:

@@ -36,19 +36,15 @@ class Lender(NamedTuple):
 class Loans:
     def __init__(self) -> None:
         self._known: list[tuple[HilbertSpace, Lender]] = []
-        self._ledgers: list[_Ledger] = []
-
-    def forget(self) -> None:
-        """A forgotten element is still received rightly; it only shares no application."""
-        for ledger in self._ledgers:
-            ledger.clear()
+        # They may be cleared: a forgotten element is still received, and only shares no work.
+        self.ledgers: list[_Ledger] = []
 
     def lender(self, H: HilbertSpace) -> Lender:
         for space, lender in self._known:
             if space is H or space == H:
                 return lender
         ledger: _Ledger = {}
-        self._ledgers.append(ledger)
+        self.ledgers.append(ledger)
         if isinstance(H, Product) and shortcut(H, "inner"):
             lender = _of_product(H, ledger, list(map(self.lender, H.spaces)))
         else:

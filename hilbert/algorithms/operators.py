@@ -40,6 +40,7 @@ class Update:
     duals: list[Dual] = field(default_factory=list)
     _advance: Any = None
     _searches: list[Any] = field(default_factory=list)  # of the default solvers within it
+    _iterates: Any = None
 
     def __call__(self, x: Element) -> Element:
         return self._advance(x)
@@ -442,7 +443,7 @@ class Operators(Guards):
         inner = started(as_method(method), self._run, self._is_averaged or averaged)
         self._update.duals += inner.duals
         self._update._searches += inner._searches
-        advance = self._guarded(inner._advance, self.space, self.space)
+        advance = self._guarded(_sender(inner._iterates, method), self.space, self.space)
         return Update(inner.duals, advance, inner._searches)
 
     def dual(self, start: Any = 0, weight: float = 1.0, name: str = "omega") -> Dual:
@@ -608,10 +609,13 @@ class Operators(Guards):
 def started(method: Method, run: RunSetting, is_averaged: bool = False) -> Update:
     """Set the method up, with a ``p`` and a state of its own."""
     update = Update()
-    iterates = method._iterates(Operators(run, update, is_averaged), run.start)
-    next(iterates)
-    update._advance = _sender(iterates, method)
+    update._iterates = method._iterates(Operators(run, update, is_averaged), run.start)
+    next(update._iterates)
     return update
+
+
+def ended(method: Method, end: StopIteration) -> CannotContinue:
+    return CannotContinue(end.value or f"the generator {method.name} ended")
 
 
 def _sender(iterates: Iterates, method: Method) -> Map:
@@ -621,6 +625,6 @@ def _sender(iterates: Iterates, method: Method) -> Map:
         try:
             return send(x)
         except StopIteration as end:
-            raise CannotContinue(end.value or f"the generator {method.name} ended") from None
+            raise ended(method, end) from None
 
     return advance

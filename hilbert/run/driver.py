@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from struct import Struct
 from time import perf_counter
 from typing import Any, NamedTuple
 
@@ -28,6 +29,7 @@ from hilbert.spaces.base import Element
 _CHECK_EVERY = 500  # updates between looks for a stall
 _STILL_GAP = 100 * EPS  # relative; above it, a method may be moving though x is not
 _BAR_SECONDS = 0.1
+_ROW = Struct("4d").pack  # of the history; twice as quick as extending the array
 _GRACE_SECONDS = 0.02  # past max_time, for the step under way to end by itself
 
 
@@ -125,7 +127,8 @@ class Run:
     def _loop(self) -> Status:
         options, points = self._options, self._iteration.points()
         self._is_set_up = True
-        measure, counts, write = self._measure(), self._form.statement.counts, self._log.rows.extend
+        measure, counts = self._measure(), self._form.statement.counts
+        write = self._log.rows.frombytes
         tol, inf = -1.0 if options.tol is None else options.tol, math.inf
         is_observed = bool(options.stop or options.record or options.callback)
         good, before, next_k, reported = None, None, 0.0, self._iteration.reported
@@ -137,7 +140,7 @@ class Run:
                 if not residual < inf:
                     break
                 now = perf_counter()
-                write((k, residual, now - self._observing, counts[0] + counts[1]))
+                write(_ROW(k, residual, now - self._observing, counts[0] + counts[1]))
                 if reported:
                     self._log.report(reported)
                 before, good = good, (k, x, residual)

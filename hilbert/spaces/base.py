@@ -14,6 +14,7 @@ from hilbert._support.arguments import Array, instance, real_vector, show
 from hilbert._support.caching import cached_property
 from hilbert._support.functions import PicklesFunctions
 from hilbert._support.shortcuts import (
+    library_class,
     optional_hook,
     shortcut,
     unchecked,
@@ -284,6 +285,10 @@ class BuiltinSpace(HilbertSpace):
         """The inner product with no call in between, if it may then give a NumPy scalar."""
         return None
 
+    def _direct_from_coordinates(self) -> Callable[[Array], Element] | None:
+        """Likewise, for a space whose method would be a noticeable share of a step."""
+        return None
+
     def _bounds(self, data: Any, name: str) -> Array:
         """The coordinates of ``data``, which may be infinite."""
         raise NotImplementedError
@@ -321,7 +326,7 @@ def checked(where: str | None, bind: Callable[[Any], Any] | None = None) -> Call
 def checked_coordinates(function: F) -> F:
     """As ``checked``, for ``from_coordinates``."""
 
-    @with_shortcut(function.__get__)
+    @with_shortcut(lambda H: library_class(H)._direct_from_coordinates(H) or function.__get__(H))
     @wraps(function)
     def public(self: HilbertSpace, v: Any) -> Element:
         v, metric = real_vector(v, "v"), unchecked(self).metric

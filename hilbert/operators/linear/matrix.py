@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import sys
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -56,12 +55,14 @@ class CoordinateOperator(BuiltinOperator):
     def _bound_backward(self) -> Map:
         source, target, transposed = self._source, self._target, self._transposed_times
         v, w = source.weights, target.weights
-        on_elements = partial(self._on_elements, H=self.codomain, K=self.domain)
         if source.is_plain and target.is_plain:
-            return on_elements(transposed)
+            return self._on_elements(transposed, self.codomain, self.domain)
         if v is not None and w is not None:  # as in L², where a step is short and calls count
-            return on_elements(lambda y: transposed(y * w) / v)
-        return on_elements(lambda y: source.lift(transposed(target.lower(y))))
+            flatten, unflatten = unchecked(self.codomain).flatten, unchecked(self.domain).unflatten
+            return lambda y: unflatten(transposed(flatten(y) * w) / v)
+        return self._on_elements(
+            lambda y: source.lift(transposed(target.lower(y))), self.codomain, self.domain
+        )
 
     @checked("domain", _bound_forward)
     def __call__(self, x: Element) -> Element:

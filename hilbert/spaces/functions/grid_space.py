@@ -319,6 +319,16 @@ class FunctionSpace(RealOrComplexSpace):
         weights = self.weights
         return None if self._is_complex else lambda x, y: x.values.dot(weights * y.values)
 
+    def _direct_from_coordinates(self) -> Callable[[Array], Function] | None:
+        new = object.__new__
+
+        def function(v: Array) -> Function:
+            x = new(Function)
+            x.space, x.values = self, v
+            return x
+
+        return None if self._is_complex else function
+
     @checked(None)
     def gram_matrix(self) -> Metric:
         return self._gram
