@@ -69,7 +69,7 @@ def nearest_solution(
 
 
 def _first_try(steps: Iterator[Progress], patience: float) -> Iterates:
-    """The steps, until the residual has not halved for a while. They can be resumed."""
+    """The steps, until their error has not halved for a while. They can be resumed."""
     record, halvings, idle = math.inf, 0, 0
     while idle <= max(patience, tuning.WAIT_A_HALVING * halvings):
         try:
@@ -78,6 +78,8 @@ def _first_try(steps: Iterator[Progress], patience: float) -> Iterates:
             return end.value  # type: ignore[no-any-return]
         yield progress
         idle += 1
-        if progress.residual < record / 2:
-            record, halvings, idle = progress.residual, halvings + 1, 0
+        # On its way to the nearest solution, an iterate may be feasible by chance.
+        error = max(progress.residual, progress.gap if progress.gap < math.inf else 0.0)
+        if error < record / 2:
+            record, halvings, idle = error, halvings + 1, 0
     return None

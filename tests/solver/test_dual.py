@@ -155,3 +155,28 @@ def test_one_set_is_projected_on_at_once():
     H = hb.Euclidean(2)
     (step,) = iterates(H, [on(hb.Ball(H, 0, 5))], [6, 8])
     assert step.is_final and step.x == pytest.approx([3, 4])
+
+
+def test_an_iterate_that_is_feasible_by_chance_does_not_end_the_dual_method():
+    rng = np.random.default_rng(0)
+    A = np.linalg.qr(rng.standard_normal((512, 256)))[0].T
+    truth = np.zeros(512)
+    truth[rng.choice(512, 50, replace=False)] = rng.choice([-1.0, 1.0], 50)
+    noise = 0.01 * rng.standard_normal(256)
+    Q = hb.Ball(hb.Euclidean(256), A @ truth + noise, np.linalg.norm(noise))
+    result = hb.nearest(hb.SplitFeasibility(A, hb.L1Ball(hb.Euclidean(512), 50), Q), 0)
+    assert (result.history["residual"][:-10] == 0).any()
+    assert (result.status, result.method) == ("solved", "DualQuasiNewton")
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+def test_a_box_with_few_bounds_beside_a_ball(weighted):
+    """One coordinate is held at 0.6, so the rest shrink towards 0 into a ball of radius 0.8."""
+    rng = np.random.default_rng(0)
+    weights = np.append(1.0, rng.uniform(0.1, 9, 8) if weighted else np.ones(8))
+    H, anchor = hb.Euclidean(9, weights), 3 * rng.standard_normal(9)
+    box = hb.Box(H, [0.6, *[-np.inf] * 8], [0.6, *[np.inf] * 8])
+    result = hb.nearest(hb.SplitFeasibility(hb.Identity(H) * 1.0, hb.Ball(H, 0, 1), box), anchor)
+    rest = 0.8 * anchor[1:] / np.sqrt(weights[1:] @ anchor[1:] ** 2)
+    assert (result.status, result.method) == ("solved", "DualQuasiNewton")
+    assert result.x == pytest.approx([0.6, *rest], abs=1e-6)
