@@ -12,6 +12,7 @@ from hilbert._support.caching import cached_property
 from hilbert._support.shortcuts import unchecked
 from hilbert.algorithms.base import CannotContinue, Iterates, Method, as_method
 from hilbert.algorithms.guards import Guards
+from hilbert.algorithms.parts.sweeps import FLOORS, Parallel, Sweep, Sweeper, Sweeps
 from hilbert.algorithms.setting import RunSetting
 from hilbert.operators.nonlinear.calculus import IDENTITY, StepOperator, blockwise
 from hilbert.problems.counting import remembered
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
     from hilbert.algorithms.loans import Loans
     from hilbert.algorithms.parts.line_searches import Stage
     from hilbert.algorithms.parts.step_sizes import Gamma
-    from hilbert.algorithms.parts.sweeps import Sweep, Sweeper, Sweeps
 
 
 @dataclass
@@ -123,8 +123,6 @@ class Operators(Guards):
 
     @cached_property
     def _sweeper(self) -> Sweeper:
-        from hilbert.algorithms.parts.sweeps import Sweeper
-
         return Sweeper(self._form, self._run.note, self._is_averaged)
 
     @property
@@ -225,17 +223,15 @@ class Operators(Guards):
         return list(map(self._exposed_step, self._blocks(sweep, needs), self._form.block_spaces))
 
     def _blocks(self, sweep: Sweeps, needs: str) -> list[StepOperator]:
-        from hilbert.algorithms.parts.sweeps import FLOORS
-
         return self._sweeper.on_blocks(sweep, FLOORS[one_of(needs, FLOORS, "needs")])
 
-    def image_sweep(self, sweep: Sweep | None = None, needs: str = "anything") -> StepOperator:
+    def image_sweep(self, sweep: Sweep = Parallel(), needs: str = "anything") -> StepOperator:
         """Combine the constraints on Ax into one operator T.
 
         Parameters
         ----------
-        sweep : sweep, optional
-            By default it is ``Parallel()``.
+        sweep : sweep
+            A sweep such as ``Parallel()``.
         needs : {"anything", "quasi-nonexpansive", "averaged", "cutter"}
             What your step asks of each operator. One that falls short is relaxed, and the run's
             notes say so.
@@ -255,9 +251,6 @@ class Operators(Guards):
         >>> next(hb.iterate(problem, mine, 3)).x
         array([2.5])
         """
-        from hilbert.algorithms.parts.sweeps import FLOORS, Parallel, Sweep
-
-        sweep = Parallel() if sweep is None else sweep
         instance(sweep, Sweep, "image_sweep", "hb.algorithms.Parallel()")
         T = self._sweeper.on_image(sweep, FLOORS[one_of(needs, FLOORS, "needs")])
         return self._exposed_step(T, self._form.A.codomain)

@@ -318,3 +318,10 @@ class _Indicator(Indicating, _Clipped):
 
 
 Pointwise._kinds = (Function, _Composed, _Clipped, _Indicator)
+
+
+def real_function(space: Any, values: Array) -> Function:
+    """``Function(space, values)``, in half the time."""
+    x = _new(Function)
+    x.space, x.values = space, values
+    return x

@@ -7,6 +7,7 @@ import hashlib
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from operator import attrgetter
 from typing import Any, Self
 
@@ -28,7 +29,7 @@ from hilbert.spaces.base import checked, checked_coordinates
 from hilbert.spaces.functions.complex_function import ComplexFunction
 from hilbert.spaces.functions.complex_space import complex_element, from_parts
 from hilbert.spaces.functions.curves import Measured
-from hilbert.spaces.functions.function import Function, report_formulas
+from hilbert.spaces.functions.function import Function, real_function, report_formulas
 from hilbert.spaces.functions.recipe import Recipe
 from hilbert.spaces.functions.weighting import weight_fault
 from hilbert.spaces.metric import Metric
@@ -320,14 +321,7 @@ class FunctionSpace(RealOrComplexSpace):
         return None if self._is_complex else lambda x, y: x.values.dot(weights * y.values)
 
     def _direct_from_coordinates(self) -> Callable[[Array], Function] | None:
-        new = object.__new__
-
-        def function(v: Array) -> Function:
-            x = new(Function)
-            x.space, x.values = self, v
-            return x
-
-        return None if self._is_complex else function
+        return None if self._is_complex else partial(real_function, self)
 
     @checked(None)
     def gram_matrix(self) -> Metric:
