@@ -8,18 +8,19 @@ The shortcut belongs to the function and not to the class, so an override has no
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import lru_cache
 from operator import attrgetter
 from types import FunctionType
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol, TypeAlias, TypeVar
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
 U_co = TypeVar("U_co", covariant=True)
+_Bind: TypeAlias = Callable[[Any], Callable[..., Any]]
 
 # By identity, since functools.wraps would copy an attribute onto a user's override.
-_SHORTCUTS: dict[Any, Callable[[Any], Callable[..., Any]]] = {}
+_SHORTCUTS: dict[Any, _Bind] = {}
 _ABSENT_HOOKS: set[Any] = set()
 _METHODS = FunctionType, property
 
@@ -37,7 +38,7 @@ class _Getter(Protocol):
 unchecked: _Getter = attrgetter("__unchecked__")
 
 
-def with_shortcut(bind: Callable[[Any], Callable[..., Any]]) -> Callable[[T], T]:
+def with_shortcut(bind: _Bind) -> Callable[[T], T]:
     """Give a public method the shortcut ``bind(self)``."""
 
     def register(method: T) -> T:
@@ -108,23 +109,20 @@ def _is_current(kind: type, name: str, basis: tuple[str, ...]) -> bool:
     return False
 
 
-def library_hooks(public: Any, names: tuple[str, ...], *basis: str) -> dict[str, Any] | None:
-    """Those of the hooks that the object has, as shortcuts; None if a user has had a hand in it.
-
-    It spares a small solve the many questions that ``hook`` would ask.
+def library_hooks(public: Any, names: tuple[str, ...], basis: str) -> Mapping[str, _Bind] | None:
+    """For those of the hooks that the object has, what binds their shortcuts; or None, if a user
+    has had a hand in it. This spares a small solve the many questions that ``hook`` would ask.
     """
-    own = vars(public).keys()
-    binds = _library_hooks(type(public), names, basis)  # type: ignore[arg-type]
-    if binds is None or not (own.isdisjoint(names) and own.isdisjoint(basis)):
-        return None
-    return {name: bind(public) for name, bind in binds}
+    own = vars(public)
+    is_untouched = basis not in own and own.keys().isdisjoint(names)
+    return _library_hooks(type(public), names, basis) if is_untouched else None  # type: ignore[arg-type]
 
 
 @lru_cache(maxsize=4096)
-def _library_hooks(kind: type, names: tuple[str, ...], basis: tuple[str, ...]) -> Any:
-    current = [name for name in names if _is_current(kind, name, basis)]
-    binds = [(name, _SHORTCUTS.get(getattr(kind, name))) for name in current]
-    return binds if kind is _library_class(kind) and all(bind for _, bind in binds) else None
+def _library_hooks(kind: type, names: tuple[str, ...], basis: str) -> Mapping[str, _Bind] | None:
+    current = [name for name in names if _is_current(kind, name, (basis,))]
+    binds = {name: bind for name in current if (bind := _SHORTCUTS.get(getattr(kind, name)))}
+    return binds if kind is _library_class(kind) and len(binds) == len(current) else None
 
 
 def hook(

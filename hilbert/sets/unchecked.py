@@ -57,7 +57,6 @@ class UncheckedSet:
         self._set, self._space = C, C.space
         self._builtin: Any = C if has_builtin_parent and direct else None
         self._kind = library_class(C)
-        self.name: str = self._kind._name(C) if self._builtin else type(C).__name__
         self.project: Map = direct or UserMap(
             C.project, f"the projection of {self.name}", unchecked(C.space).take
         )
@@ -68,6 +67,10 @@ class UncheckedSet:
         self._tested: set[str] = set()
         self._fixed: dict[str, Any] = {}
         self._library_hooks = library_hooks(C, _HOOKS, "project") if self._builtin else None
+
+    @property
+    def name(self) -> str:
+        return str(self._kind._name(self._set)) if self._builtin else type(self._set).__name__
 
     @property
     def scale(self) -> float:
@@ -123,7 +126,7 @@ class UncheckedSet:
 
     def _hook(self, name: str, arguments: int, convert: Callable[[Any, str], Any]) -> Any:
         if (ours := self._library_hooks) is not None:
-            return ours[name] if name in ours and self._set._offers(name) else None
+            return ours[name](self._set) if name in ours and self._set._offers(name) else None
         if self._builtin and (direct := shortcut(self._set, name)):
             is_offered = is_current(self._set, name, "project") and self._kind._offers(
                 self._set, name

@@ -103,8 +103,8 @@ class UncheckedSpace:
     def _coordinates(self) -> Coordinates:
         H = self._space
         if len(ours := library_hooks(H, _HOOKS, "inner") or {}) == len(_HOOKS):
-            gram, flatten, unflatten = ours.values()
-            return Coordinates(gram(), flatten, unflatten)
+            to_gram, to_flatten, to_unflatten = ours.values()
+            return Coordinates(to_gram(H)(), to_flatten(H), to_unflatten(H))
         found = self._from_hooks()
         if found.metric is not None or not (self._builtin and shortcut(H, "inner")):
             return found
@@ -154,10 +154,8 @@ class UncheckedSpace:
     @cached_property
     def is_plain_vector(self) -> bool:
         """Whether an element is its own coordinates, under the plain dot product."""
-        if self.metric is None or not self.metric.is_plain:
-            return False
-        v = np.zeros(self.metric.size)
-        return self.unflatten(v) is v
+        metric, _, unflatten = self._coordinates
+        return bool(metric and metric.is_plain and unflatten(v := np.zeros(metric.size)) is v)
 
     def bounds(self, data: Any, name: str) -> Array:
         """The coordinates of ``data``, which may be infinite; a number bounds each of them."""
