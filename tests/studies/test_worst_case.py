@@ -117,10 +117,18 @@ def test_units_do_not_matter(size):
 @pytest.mark.parametrize("step", [1e3, 1e6, 1e12])
 @pytest.mark.parametrize("constants", [{}, {"cocoercive": 1e-3}])
 def test_a_long_proximal_step(step, constants):
-    # The residual nears the length of the last move divided by the step.
-    find = hb.worst_case if constants else tight  # step × Lipschitz is too large for an instance
+    # No instance shows a residual of 1e-12 to five digits, or bears a huge step × Lipschitz.
+    find = hb.worst_case if constants or step > 1e6 else tight
     worst = find(hb.Inclusion(H.monotone(**constants)), al.ProximalPoint(step), 2)
+    # The residual nears the length of the last move divided by the step.
     assert step * worst.bound == pytest.approx(peak(1), rel=1e-5)
+
+
+@pytest.mark.parametrize("step", 10.0 ** np.arange(7, 14))
+@pytest.mark.parametrize("constants", [{}, {"cocoercive": 1.0}])
+def test_the_rounding_of_an_instance_is_not_blamed_on_the_method(step, constants):
+    worst = hb.worst_case(hb.Inclusion(H.monotone(**constants)), al.ProximalPoint(step), 3)
+    assert step * worst.bound == pytest.approx(peak(2), rel=1e-5)
 
 
 def test_a_bound_far_below_the_iterates_is_found_in_its_own_units():

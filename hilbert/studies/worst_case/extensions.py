@@ -5,6 +5,7 @@ Each is in its class everywhere, whatever the data. Inexact data only make it mi
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -15,10 +16,25 @@ from hilbert._support.shortcuts import unchecked
 from hilbert.sets.base import ConvexSet
 from hilbert.spaces.base import HilbertSpace
 from hilbert.studies.worst_case.classes import Unknown
+from hilbert.studies.worst_case.trace import Call
 
 _RIDGE = 1e-13  # makes the weights of an extension unique
 _MOST_CONTRACTIONS = 500
 _PULL = 1e-7  # the share of the way to the centre by which a quasi-nonexpansive map errs
+
+
+def resolvent_error(calls: Sequence[Call]) -> float:
+    """A generous estimate of the relative error in the extensions' resolvents, for these calls.
+
+    Each solves an equation, whose condition number magnifies the error that the ridge makes.
+    """
+    resolvents, condition = [call for call in calls if call.step], 1.0
+    for call in resolvents:
+        B, step = call.operator, call.step
+        shortest = min(other.step for other in resolvents if other.operator is B)
+        slope = B.high if B.is_lipschitz else B.low + 1 / shortest
+        condition = max(condition, (1 + step * slope) / (1 + step * B.low))
+    return 1e4 * _RIDGE * condition
 
 
 class ConvexHull(ConvexSet):

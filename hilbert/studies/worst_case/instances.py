@@ -76,7 +76,7 @@ def attaining(
         ):
             if abs((attained := outcome(request, instance)) - bound) <= slack:
                 return instance
-            if attained > bound:
+            if attained > bound * (1 + extensions.resolvent_error(run.trace.calls)):
                 raise Refusal(
                     f"a run on arrays comes to {attained:.6g}, over {bound:.6g}: {_OTHER}"
                 )
