@@ -1,7 +1,8 @@
 """The one rule that picks what ``solve`` and ``nearest`` run.
 
 Cheap steps go first, for as long as they keep halving the residual. Explicit linear constraints
-then go to an engine. If there is none, or its answer fails our checks, our own method goes on.
+then go to an engine, unless its sparse factors would be full. If there is none, or its answer fails
+our checks, our own method goes on.
 """
 
 from __future__ import annotations
@@ -35,7 +36,10 @@ def any_solution(
     if (rows := Rows(space, pieces, settings)).suits_an_engine:
         if not rows.is_small_and_sparse:
             patience = rows.entries / tuning.ENTRIES_A_STEP if rows.is_sparse else tuning.DENSE_WAIT
-            if evidence := (yield from _first_try(own, patience)):
+            evidence = yield from _first_try(own, patience)
+            if not evidence and rows.full_order:
+                evidence = yield from _first_try(own, rows.full_order**3 / tuning.FULL_WORK_A_STEP)
+            if evidence:
                 return evidence
         from hilbert.solver.engines.answers import decided
 
@@ -57,7 +61,9 @@ def nearest_solution(
         dual = nearest_by_dual(space, pieces, anchor, settings.tol)
         steps = map(Certifier(space, pieces, settings), dual)
         yield from _first_try(steps, 0 if rows.is_sparse else tuning.DUAL_WAIT)
-    if rows.suits_an_engine:
+        if rows.full_order:
+            yield from _first_try(steps, tuning.DENSE_WAIT)
+    if rows.suits_an_engine and not rows.full_order:
         from hilbert.solver.engines.answers import nearest_by_piqp
 
         if found := nearest_by_piqp(rows, anchor, settings.tol):

@@ -16,6 +16,7 @@ from hilbert.operators.linear import matrix_algebra
 from hilbert.operators.linear.base import LinearOperator, uncounted
 from hilbert.operators.linear.matrix import Matrix
 from hilbert.solver import tuning
+from hilbert.solver.fill import has_full_factor
 from hilbert.solver.iterates import Settings
 from hilbert.solver.pieces import Piece
 from hilbert.spaces.base import HilbertSpace
@@ -40,6 +41,12 @@ class Rows:
         if not (self.suits_an_engine and self.is_sparse and self.factors):
             return False
         return all(len(each) < 2 and all(map(_is_banded, each)) for each in self.factors)
+
+    @cached_property
+    def full_order(self) -> int:
+        """The order of the full matrix that an engine would factorise as a sparse one, or 0."""
+        matrices = (M for each in self.factors or [] for M in each)
+        return max((min(M.shape) for M in matrices if has_full_factor(M)), default=0)
 
     @cached_property
     def is_sparse(self) -> bool:

@@ -16,6 +16,7 @@ from hilbert.solver import tuning
 from hilbert.solver.engines import answers, highs, quadratic
 from hilbert.solver.engines.least_violation import LeastViolation
 from hilbert.solver.engines.system import Multipliers
+from hilbert.solver.fill import has_full_factor
 from hilbert.solver.rows import Rows
 
 R2 = hb.Euclidean(2)
@@ -93,6 +94,44 @@ def test_a_large_easy_system_ends_in_the_first_try():
     Q = hb.Point(hb.Euclidean(1000), A @ rng.random(2000))
     result = hb.solve(hb.SplitFeasibility(A, hb.Box(hb.Euclidean(2000), -1, 2), Q))
     assert (result.status, result.method) == ("solved", "QuasiNewton")
+
+
+def unstructured(m, n, with_sum=False):
+    rng = np.random.default_rng(0)
+    A = scipy.sparse.random_array((m, n), density=8 / n, rng=rng, format="csr")
+    A.data -= 0.5
+    return scipy.sparse.vstack([A, *[sparse([[1 / n] * n])] * with_sum], format="csr")
+
+
+@pytest.mark.parametrize("with_sum", [False, True])
+@pytest.mark.parametrize("entry", [hb.solve, hb.nearest])
+def test_a_conflict_whose_factors_would_be_full_needs_no_engine(entry, with_sum):
+    A = unstructured(1500, 500, with_sum)
+    b = np.random.default_rng(1).standard_normal(A.shape[0])
+    Q = hb.Point(hb.Euclidean(len(b)), b)
+    result = entry(hb.SplitFeasibility(A, hb.Box(hb.Euclidean(500), -99, 99), Q), 0)
+    assert (result.status, result.method) == ("infeasible", "QuasiNewton")
+    assert_allclose(result.x, np.linalg.lstsq(A.toarray(), b)[0], atol=1e-4)
+
+
+def test_the_dual_gets_more_time_where_the_factors_would_be_full():
+    A, anchor = unstructured(540, 600), np.ones(600)
+    problem = hb.SplitFeasibility(A, hb.Whole(hb.Euclidean(600)), hb.Point(hb.Euclidean(540), 0))
+    result = hb.nearest(problem, anchor)
+    assert (result.status, result.method) == ("solved", "DualQuasiNewton")
+    assert_allclose(result.x, anchor - np.linalg.lstsq(A.toarray(), A @ anchor)[0], atol=1e-4)
+
+
+def test_only_a_matrix_without_structure_is_foreseen_to_fill_in(monkeypatch):
+    D, eye = increasing(40).A.to_matrix(), scipy.sparse.eye_array(40)
+    grid = scipy.sparse.vstack([scipy.sparse.kron(D, eye), scipy.sparse.kron(eye, D)], format="csr")
+    uneven = scipy.sparse.vstack([unstructured(500, 500), scipy.sparse.eye_array(500)] * 2)
+    random = unstructured(400, 900)
+    assert has_full_factor(random) and has_full_factor(random.T)
+    for M in (grid, uneven, random[:100], random.toarray()):
+        assert not has_full_factor(M)
+    monkeypatch.setattr(tuning, "MOST_ENGINE_WORK", 100)
+    assert not has_full_factor(random)
 
 
 @pytest.mark.parametrize(("work", "method"), [(np.inf, "PIQP"), (0, "AugmentedLagrangian")])

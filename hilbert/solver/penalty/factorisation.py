@@ -15,6 +15,7 @@ from hilbert._support.arguments import Array, is_sparse
 from hilbert._support.deadline import check_deadline
 from hilbert.operators.linear import matrix_algebra
 from hilbert.solver import tuning
+from hilbert.solver.fill import envelope
 
 Solve: TypeAlias = Callable[[Array], Array]
 
@@ -91,20 +92,12 @@ class Factoriser:
         return self.least_cost
 
     def _envelope(self) -> float:
-        """The fill of a banded ordering, which minimum degree all but always beats."""
-        from scipy.sparse.csgraph import reverse_cuthill_mckee
-
         if not self._matrices:
             return float(self._order)
         if self._order <= tuning.SMALL_ORDER:
             return tuning.FILLS_IN * self._order**2  # the first factor corrects the guess
-        pattern = abs(self._stack([None] * len(self._matrices)))
-        product = (pattern @ pattern.T if self._is_wide else pattern.T @ pattern).tocsr()
-        product = (product + matrix_algebra.diagonal(np.ones(self._order))).tocsr()
-        place = np.argsort(reverse_cuthill_mckee(product, symmetric_mode=True))
-        return float(
-            (place - np.minimum.reduceat(place[product.indices], product.indptr[:-1])).sum()
-        )
+        B = self._stack([None] * len(self._matrices))
+        return envelope(B.T if self._is_wide else B)
 
     def factorise(self, e: Array, weights: Sequence[Any]) -> Solve:
         """Each of ``weights`` is a number or one a row. Raises LinAlgError if not definite."""
