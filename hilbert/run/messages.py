@@ -56,9 +56,14 @@ def message_for(
             return f"the limit was reached, and {state}; raise {status}, or {faster}"
         case Status.diverged:
             cause = f" ({detail})" if detail else ""
+            remedy = (
+                "your functions must be finite everywhere, so try"
+                if is_default
+                else "try a smaller step, and"
+            )
             return (
                 f"NaN or overflow appeared{cause}, so x is the last finite iterate; "
-                "try a smaller step, and hb.check on your own operators"
+                f"{remedy} hb.check on your own operators"
             )
     return f"{detail or 'stopped by Ctrl-C'}; {state}; {resume}"
 

@@ -289,4 +289,6 @@ def normalised_slabs(
         lengths = np.linalg.norm(metric.whiten(metric.lift(rows.T)), axis=0)
     lengths[lengths == 0] = 1.0
     sizes = peaks * lengths
-    return Slabs(H, matrix_algebra.scaled(rows, 1 / lengths), lower / sizes, upper / sizes)
+    with np.errstate(over="ignore"):  # the largest float, as a bound, stands for infinity
+        lower, upper = lower / sizes, upper / sizes
+    return Slabs(H, matrix_algebra.scaled(rows, 1 / lengths), lower, upper)

@@ -22,8 +22,9 @@ def approach(
     anchor: Element,
     settings: Settings,
     first_phase: Iterates,
+    shortcut: Iterator[Progress],
 ) -> Iterates:
-    """``first_phase`` looks for any solution, and so shows whether there is one."""
+    """``first_phase`` shows whether there is any solution. If so, ``shortcut`` is tried first."""
     found, enough = anchor, -1.0
     try:
         while True:
@@ -37,6 +38,7 @@ def approach(
     except StopIteration as end:
         if end.value:
             return end.value  # type: ignore[no-any-return]
+    yield from shortcut
     if has_multipliers(pieces):
         settings.announce("AugmentedLagrangian")
         steps = augmented_lagrangian(space, pieces, anchor, found, settings)

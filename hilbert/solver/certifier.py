@@ -8,6 +8,7 @@ from itertools import islice
 from hilbert._support.shortcuts import unchecked
 from hilbert.solver import tuning
 from hilbert.solver.cuts.fejer import project_on_cuts
+from hilbert.solver.evidence.doubts import far_from_a_row
 from hilbert.solver.iterates import Progress, Settings
 from hilbert.solver.penalty.function import Penalty
 from hilbert.solver.penalty.stationarity import descend, start_descent
@@ -39,6 +40,9 @@ class Certifier:
         if not step.is_final or step.residual == 0:
             return step
         if step.residual <= self._settings.tol:
+            near = tuning.NEAR * self._settings.tol
+            if any(far_from_a_row(self._space, piece, step.x, near) for piece in self._pieces):
+                return step._replace(is_final=False)
             if step.residual <= self._least_rounding(step.x):
                 return step
             if self._penalty is None:
@@ -67,15 +71,20 @@ class Certifier:
             trials = project_on_cuts(space, pieces, at.x, exact)
         else:
             trials = descend(start_descent(penalty, at.x, exact, reweigh=False), 0.0)
-        best = at
-        for trial in islice(trials, max(int(tuning.CHECK_SHARE * self._steps), tuning.CHECK_STEPS)):
-            if norm(trial.x - at.x) > near:
+        best, steps = at, max(int(tuning.CHECK_SHARE * self._steps), tuning.CHECK_STEPS)
+        # An ill-conditioned system may need several rounds, to pay for a factorisation.
+        for _ in range(1 if self._by_cuts else tuning.CHECK_ROUNDS):
+            for trial in islice(trials, steps):
+                if norm(trial.x - at.x) > near:
+                    return False
+                best = trial if trial.residual < best.residual else best
+                if best.residual <= tuning.CLEAR_CHECK_GAIN * at.residual:
+                    break
+            if penalty.is_rounding(point := penalty.at(best.x)):
+                return True
+            # What is left may be a wedge that larger violations had hidden; its normals cancel.
+            if 2 * point.value > near * norm(penalty.gradient(point)):
                 return False
-            best = trial if trial.residual < best.residual else best
-            if best.residual <= tuning.CLEAR_CHECK_GAIN * at.residual:
-                break
-        if penalty.is_rounding(point := penalty.at(best.x)):
-            return True
-        # What is left may be a wedge that larger violations had hidden; its normals all but cancel.
-        is_shallow = 2 * point.value <= near * norm(penalty.gradient(point))
-        return is_shallow and best.residual <= tuning.CHECK_GAIN * at.residual
+            if best.residual <= tuning.CHECK_GAIN * at.residual:
+                return True
+        return False

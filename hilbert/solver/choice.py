@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from inspect import GEN_CLOSED, getgeneratorstate
 
 from hilbert.solver import tuning
 from hilbert.solver.feasibility import minimise_penalty
@@ -34,13 +35,8 @@ def any_solution(
     settings.announce("QuasiNewton")
     own = minimise_penalty(space, pieces, start, settings)
     if (rows := Rows(space, pieces, settings)).suits_an_engine:
-        if not rows.is_small_and_sparse:
-            patience = rows.entries / tuning.ENTRIES_A_STEP if rows.is_sparse else tuning.DENSE_WAIT
-            evidence = yield from _first_try(own, patience)
-            if not evidence and rows.full_order:
-                evidence = yield from _first_try(own, rows.full_order**3 / tuning.FULL_WORK_A_STEP)
-            if evidence:
-                return evidence
+        if evidence := (yield from _before_highs(own, rows)):
+            return evidence
         from hilbert.solver.engines.answers import decided
 
         if steps := decided(rows, start, settings):
@@ -55,7 +51,16 @@ def nearest_solution(
     from hilbert.solver.certifier import Certifier
     from hilbert.solver.dual import nearest_by_dual
 
-    rows = Rows(space, pieces, settings)
+    def by_engine() -> Iterator[Progress]:
+        if rows.suits_an_engine and not rows.full_order:
+            from hilbert.solver.engines.answers import nearest_by_piqp
+
+            if found := nearest_by_piqp(rows, anchor, settings.tol):
+                found = Certifier(space, pieces, settings)(found)
+                settings.announce("PIQP")
+                yield found
+
+    rows, piqp, has_diverged = Rows(space, pieces, settings), by_engine(), False
     if is_smooth(pieces) and not (rows.is_small_and_sparse or rows.is_banded):
         settings.announce("DualQuasiNewton")
         dual = nearest_by_dual(space, pieces, anchor, settings.tol)
@@ -63,21 +68,35 @@ def nearest_solution(
         yield from _first_try(steps, 0 if rows.is_sparse else tuning.DUAL_WAIT)
         if rows.full_order:
             yield from _first_try(steps, tuning.DENSE_WAIT)
-    if rows.suits_an_engine and not rows.full_order:
-        from hilbert.solver.engines.answers import nearest_by_piqp
-
-        if found := nearest_by_piqp(rows, anchor, settings.tol):
-            found = Certifier(space, pieces, settings)(found)
-            settings.announce("PIQP")
-            yield found
+        has_diverged = getgeneratorstate(dual) == GEN_CLOSED
+    # Divergence hints that there is no solution. PIQP is slow to see that, so it then waits.
+    if not has_diverged:
+        yield from piqp
     first_phase = any_solution(space, pieces, anchor, settings)
-    return (yield from approach(space, pieces, anchor, settings, first_phase))
+    return (yield from approach(space, pieces, anchor, settings, first_phase, piqp))
 
 
-def _first_try(steps: Iterator[Progress], patience: float) -> Iterates:
-    """The steps, until their error has not halved for a while. They can be resumed."""
+def _before_highs(steps: Iterates, rows: Rows) -> Iterates:
+    """The first try of ``solve``. It is the longer, the longer HiGHS is likely to take."""
+    if rows.is_small_and_sparse:
+        return None
+    if rows.is_sparse:
+        patience = rows.entries / tuning.ENTRIES_A_STEP
+        evidence = yield from _first_try(steps, patience, tuning.HALVING_BONUS * patience)
+    else:
+        evidence = yield from _first_try(steps, tuning.DENSE_WAIT)
+    if evidence or not rows.full_order:
+        return evidence
+    return (yield from _first_try(steps, rows.full_order**3 / tuning.FULL_WORK_A_STEP))
+
+
+def _first_try(steps: Iterator[Progress], patience: float, bonus: float = 0.0) -> Iterates:
+    """The steps, until their error has not halved for a while. They can be resumed.
+
+    ``patience`` idle steps are always allowed, and so are ``bonus`` for each halving after two.
+    """
     record, halvings, idle = math.inf, 0, 0
-    while idle <= max(patience, tuning.WAIT_A_HALVING * halvings):
+    while idle <= max(patience, tuning.WAIT_A_HALVING * halvings, bonus * (halvings - 2)):
         try:
             progress = next(steps)
         except StopIteration as end:

@@ -13,7 +13,7 @@ step (Stella, Themelis and Patrinos, 2019).
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -35,7 +35,7 @@ from hilbert.spaces.product import Product, ProductElement
 
 def nearest_by_dual(
     space: HilbertSpace, pieces: Sequence[Piece], anchor: Element, tol: float
-) -> Iterator[Progress]:
+) -> Generator[Progress, None, None]:
     """Iterates for pieces that are all projections.
 
     One is final if its violation, duality gap and stationarity are within ``tol``. They stop

@@ -30,14 +30,20 @@ def has_full_factor(M: Any) -> bool:
     """
     if not is_sparse(M) or min(M.shape) <= tuning.SPARSE_FROM:
         return False
-    M, kept = M.tocsr(), []
-    for counts in (np.diff(M.indptr), np.bincount(M.indices, minlength=M.shape[1])):
-        kept.append(counts <= tuning.DENSE_COUNT * M.nnz / len(counts))
-        rest = counts[kept[-1]].astype(np.float64)
-        if rest @ rest * len(rest) > tuning.EVEN_COUNTS * rest.sum() ** 2:
-            return False
-    M = M[kept[0]][:, kept[1]]
+    M = M.tocsr()
+    if (rows := _if_even(M.indptr[1:] - M.indptr[:-1])) is None:
+        return False
+    if (columns := _if_even(np.bincount(M.indices, minlength=M.shape[1]))) is None:
+        return False
+    M = M if rows.all() and columns.all() else M[rows][:, columns]
     M = M if M.shape[0] >= M.shape[1] else M.T.tocsr()
     if np.square(np.diff(M.indptr), dtype=float).sum() > tuning.MOST_ENGINE_WORK:
         return False  # no engine takes it, and even the pattern of the product is dear
     return bool(envelope(M) >= tuning.FULL_ENVELOPE * M.shape[1] ** 2 / 2)
+
+
+def _if_even(counts: Any) -> Any:
+    """Marks the rows that are not dense, if those are about equally long; otherwise None."""
+    kept = counts <= tuning.DENSE_COUNT * counts.sum() / len(counts)
+    rest = counts[kept].astype(np.float64)
+    return kept if rest.dot(rest) * len(rest) <= tuning.EVEN_COUNTS * rest.sum() ** 2 else None

@@ -33,7 +33,8 @@ class Rows:
     @property
     def is_small_and_sparse(self) -> bool:
         """Whether an engine needs less time than a few steps."""
-        return self.suits_an_engine and self.is_sparse and self.entries <= tuning.FEW_ENTRIES
+        is_small = self.suits_an_engine and self.is_sparse and self.entries <= tuning.FEW_ENTRIES
+        return is_small and not self.full_order
 
     @property
     def is_banded(self) -> bool:

@@ -13,6 +13,7 @@ from hilbert._support.arguments import EPS
 FEW_ENTRIES = 4000  # an engine solves a sparse system this small in the time of a first try
 WAIT_A_HALVING = 4  # idle steps for each halving so far: easy problems start fast, and then pause
 ENTRIES_A_STEP = 10_000  # for one more idle step: the simplex method's time grows faster than ours
+HALVING_BONUS = 10  # times those steps, for each later halving, which shows that they do work
 DENSE_WAIT = 300  # idle steps; on a dense matrix, Newton steps seldom need more, and beat an engine
 FULL_WORK_A_STEP = 3e5  # of the order cubed; so the wait is a share of an engine's likely time
 DUAL_WAIT = 30  # idle steps; with more, L is ill-conditioned, and a factorisation wins
@@ -50,6 +51,7 @@ MOST_NAMES = 8  # in a message, which should fit on a few lines
 
 NEAR = 10  # tol; a residual may understate a distance by this much, as at a mild corner
 LEVEL_STEPS = 60  # subgradient steps; they leave a barrier, or halve a distance to rounding
+ROW_PROBES = 2  # random products; by chance, a single one makes some long row look very short
 HUGE = 1e4  # times the size that the constraints force on x; only then is x itself to blame
 NORM_MARGIN = 1e4  # one product may understate a norm by the root of the dimension, or by luck
 JITTER = -3 * EPS  # enough to round each entry of x in another way
@@ -196,6 +198,7 @@ STILL = 0.1  # of tol: a move this short means that x has settled
 EXTRA_CUTS = 50  # steps for the point to settle, beyond as many as the distance took
 CHECK_STEPS = 30  # at least, in which steps from x must show that a solution is near
 CHECK_SHARE = 0.25  # of the steps so far, since a hard problem has a hard check
+CHECK_ROUNDS = 30  # of those steps at most, while they show neither a solution nor a wedge
 CHECK_GAIN, CLEAR_CHECK_GAIN = 1e-2, 1e-6  # of the residual: after those steps, or at once
 RECHECK_GAIN = 0.1  # of the residual, before a failed check is made again
 PROJECTION_STEPS = 5000  # ``project`` has no limit of its own, and must end
@@ -259,6 +262,8 @@ HIGHS_FALLBACKS: list[dict[str, Any]] = [
 
 PIQP_ACCURACIES = (10 * EPS, 1e-8)  # rounding, and its default
 MAGNIFICATION = 2.0**23  # takes that default down to rounding
+IDLE_BOUND = 1e9  # times the bounds that shut out 0; PIQP starts between bounds, and fails on these
+PIQP_INFINITY = 1e30  # it prints a warning for a row with no bound below this
 DIVERGED = 1e3  # a lower bound this many times the distance reached means an empty set
 LEAST_VIOLATION_ACCURACY = 1e-6  # of the violation against its bound, and of the normal against 0
 DENSE_SPEED = 15  # how much faster a dense factorisation does its arithmetic

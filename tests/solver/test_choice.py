@@ -12,11 +12,12 @@ from numpy.testing import assert_allclose
 
 import hilbert as hb
 from hilbert.operators.linear import matrix_algebra
-from hilbert.solver import tuning
+from hilbert.solver import choice, dual, tuning
 from hilbert.solver.engines import answers, highs, quadratic
 from hilbert.solver.engines.least_violation import LeastViolation
 from hilbert.solver.engines.system import Multipliers
 from hilbert.solver.fill import has_full_factor
+from hilbert.solver.iterates import Progress
 from hilbert.solver.rows import Rows
 
 R2 = hb.Euclidean(2)
@@ -120,6 +121,58 @@ def test_the_dual_gets_more_time_where_the_factors_would_be_full():
     result = hb.nearest(problem, anchor)
     assert (result.status, result.method) == ("solved", "DualQuasiNewton")
     assert_allclose(result.x, anchor - np.linalg.lstsq(A.toarray(), A @ anchor)[0], atol=1e-4)
+
+
+def test_a_small_system_without_structure_gets_a_first_try():
+    A = unstructured(400, 300)
+    y = A @ np.ones(300)
+    Q = hb.Box(hb.Euclidean(400), y - 0.1, y + 0.1)
+    result = hb.solve(hb.SplitFeasibility(A, hb.Box(hb.Euclidean(300), 0, 2), Q))
+    assert A.nnz < tuning.FEW_ENTRIES
+    assert (result.status, result.method) == ("solved", "QuasiNewton")
+
+
+@pytest.mark.parametrize(("bonus", "method"), [(0, "HiGHS"), (tuning.HALVING_BONUS, "QuasiNewton")])
+def test_steps_that_have_worked_get_more_time_on_a_large_matrix(monkeypatch, bonus, method):
+    def pausing(space, pieces, start, settings):
+        for residual in [8.0, 3.0, 1.0, *[1.0] * 15]:
+            yield Progress(start, residual)
+        yield Progress(np.arange(10_001.0), 0.0)
+
+    monkeypatch.setattr(choice, "minimise_penalty", pausing)
+    monkeypatch.setattr(tuning, "HALVING_BONUS", bonus)
+    result = hb.solve(increasing(10_001), -np.arange(10_001.0))
+    assert (result.status, result.method) == ("solved", method)
+
+
+def test_nearest_looks_for_a_conflict_before_piqp_if_the_dual_diverges(monkeypatch):
+    monkeypatch.setattr(answers, "nearest_by_piqp", lambda *_: pytest.fail("PIQP was asked"))
+    rng, H = np.random.default_rng(0), hb.Euclidean(40)
+    Q = hb.Point(hb.Euclidean(60), 99 * rng.standard_normal(60))
+    problem = hb.SplitFeasibility(rng.standard_normal((60, 40)), hb.Box(H, 0, 1), Q)
+    assert hb.nearest(problem, 0).evidence.is_proof
+
+
+def test_piqp_still_runs_if_the_dual_diverges_though_there_is_a_solution(monkeypatch):
+    monkeypatch.setattr(dual, "nearest_by_dual", lambda *_: (each for each in ()))
+    monkeypatch.setattr(tuning, "FEW_ENTRIES", 0)
+    monkeypatch.setattr(tuning, "NARROW_BAND", 0)
+    result = hb.nearest(triangle(), [0, 0])
+    assert (result.status, result.method) == ("solved", "PIQP")
+    assert_allclose(result.x, [1.5, 1.5], atol=1e-6)
+
+
+def test_an_ill_conditioned_equation_is_told_from_a_wedge():
+    rng, n = np.random.default_rng(0), 600
+    A = scipy.sparse.random_array((2 * n, n), density=3 / n, rng=rng, format="csr")
+    A.data = rng.normal(size=A.nnz)
+    A = A @ scipy.sparse.diags_array(np.where(np.arange(n) % 50, 1, 1e-3 * (1 + rng.random(n))))
+    A = A[:, np.flatnonzero(np.bincount(A.tocoo().col) > 1)]
+    truth, H = rng.random(A.shape[1]), hb.Euclidean(A.shape[1])
+    problem = hb.SplitFeasibility(A, hb.Box(H, 0, 1), hb.Point(hb.Euclidean(2 * n), A @ truth))
+    result = hb.nearest(problem, rng.normal(size=len(truth)))
+    assert result.status == "solved"
+    assert_allclose(result.x, truth, atol=1e-5)
 
 
 def test_only_a_matrix_without_structure_is_foreseen_to_fill_in(monkeypatch):

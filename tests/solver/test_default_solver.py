@@ -78,7 +78,7 @@ def test_solves_at_any_scale(kind, scale, gain):
     result = hb.solve(problem, tol=tol, max_iter=3000)
     assert result.status == "solved"
     assert problem.residual(result.x) <= tol
-    names = {"operators": "Cuts", "level sets": "Cuts", "sparse": "HiGHS"}
+    names = {"operators": "Cuts", "level sets": "Cuts"}
     assert result.method == names.get(kind, "QuasiNewton")
 
 

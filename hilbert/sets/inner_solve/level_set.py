@@ -31,7 +31,7 @@ def _level(value: Any, name: str) -> float:
 
 
 class LevelSet(CompositeSet):
-    r"""The level set $\{x:f(x)\le0\}$ of a convex function.
+    r"""The level set $\{x:f(x)\le0\}$ of a convex function that is finite everywhere.
 
     Solvers use the subgradient projection, so the violation is $f(x)_+/\|\xi\|$, a lower bound for
     the distance. ``project`` is the metric projection, by an inner solve; to make a method use

@@ -26,6 +26,7 @@ def minimise(
     """PIQP's last iterate, whatever its status; ``hessian`` is P, or its diagonal."""
     if perf_counter() >= deadline:
         return None
+    system = _without_far_bounds(system)
     lower, upper = system.row_lower, system.row_upper
     equal = lower == upper
     # PIQP prints a warning for a row that has no bound.
@@ -49,6 +50,18 @@ def minimise(
     rows = np.zeros(len(lower))
     x, rows[equal], rows[unequal], bounds = found
     return x, system.admissible(rows, bounds)
+
+
+def _without_far_bounds(system: LinearSystem) -> LinearSystem:
+    """They spoil PIQP's accuracy. Should one bind after all, the caller's check of x fails."""
+    lower, upper = (
+        np.append(system.lower, system.row_lower),
+        np.append(system.upper, system.row_upper),
+    )
+    size, n = max(lower.max(), -upper.min(), 1.0), len(system.lower)
+    far = min(tuning.IDLE_BOUND * size, tuning.PIQP_INFINITY)
+    lower[lower <= -far], upper[upper >= far] = -np.inf, np.inf
+    return LinearSystem(system.matrix, lower[:n], upper[:n], lower[n:], upper[n:])
 
 
 def _matrices(

@@ -54,6 +54,28 @@ def _steps_arrive(piece: Piece, y: Element, limit: float, relaxation: float) -> 
     return relaxation == 1 and step <= tuning.ROUNDING * (norm(y) + limit)
 
 
+def far_from_a_row(space: HilbertSpace, piece: Piece, x: Element, limit: float) -> bool:
+    """Whether one entry of Lx shows that x is farther than ``limit`` from meeting the piece.
+
+    A short row needs a long way for a violation that, beside the long rows, passes for rounding.
+    """
+    H, K = unchecked(space), unchecked(piece.space)
+    if piece.is_bound or not (piece.support and K.metric):
+        return False
+    y = piece.image(x)
+    if not (excess := K.flatten(y - piece.T(y))).any():
+        return False
+    # The rows' lengths are guessed only to choose one; its distance is then found exactly.
+    rng = np.random.default_rng(0)
+    lengths = sum(np.abs(K.flatten(piece.image(H.probe(rng)))) for _ in range(tuning.ROW_PROBES))
+    i = np.argmax(np.abs(excess) / (lengths + np.finfo(float).tiny))
+    (entry := np.zeros(len(excess)))[i] = np.sign(excess[i])
+    normal = K.unflatten(K.metric.lift(entry))
+    level, bound = K.inner(normal, y), piece.support(normal)
+    reach = (limit + tuning.ROUNDING * H.norm(x)) * H.norm(piece.pulled_back(normal))
+    return level - bound > reach + tuning.ROUNDING * abs(level)
+
+
 def may_round(space: HilbertSpace, pieces: Sequence[Piece], x: Element, tol: float) -> bool:
     """Whether the rounding of some Lx could reach tol. It costs at most one product with each L."""
     rounding = EPS * unchecked(space).norm(x)

@@ -133,10 +133,7 @@ class _Optimality:
         length, distance = unchecked(space).norm(normal), unchecked(space).norm(offset)
         if not point.violations or length == 0:
             return distance
-        slack = sum(
-            unchecked(p.term.piece.space).inner(p.gradient, p.term.overshoot(p))
-            for p in point.violations
-        )
-        return (
-            abs(distance * length - unchecked(space).inner(normal, offset)) + abs(slack)
-        ) / length
+        parts = [p.term.complementarity(p, point.images[p.term.slot]) for p in point.violations]
+        slack, error = map(sum, zip(*parts, strict=True))
+        tilt = abs(distance * length - unchecked(space).inner(normal, offset))
+        return float(tilt + abs(slack) + error) / length

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
+from hilbert._support.arguments import EPS
 from hilbert._support.shortcuts import unchecked
 from hilbert.solver.pieces import Piece
 from hilbert.spaces.base import Element
@@ -68,6 +69,14 @@ class Term:
         """The unshifted y, less its target."""
         return violation.displacement if self.shift is None else violation.displacement - self.shift
 
+    def complementarity(self, violation: Violation, y: Element) -> tuple[float, float]:
+        """⟨multiplier, y − target⟩ for the unshifted y, and how far rounding may move that."""
+        K, multiplier = unchecked(self.piece.space), violation.gradient
+        # A light term has a huge shift, so y must not be recovered from their sum.
+        is_exact = self.shift is None or self.piece.is_separable
+        error = 0.0 if is_exact else EPS * K.norm(self.shift) * K.norm(multiplier)
+        return K.inner(multiplier, y - violation.target), error
+
     def move_shift(self, violation: Violation | None, factor: float) -> None:
         self.shift = None if violation is None else factor * violation.displacement
 
@@ -97,6 +106,9 @@ class LevelSetTerm(Term):
 
     def overshoot(self, violation: Violation) -> Element:
         return violation.displacement
+
+    def complementarity(self, violation: Violation, y: Element) -> tuple[float, float]:
+        return unchecked(self.piece.space).inner(violation.gradient, violation.displacement), 0.0
 
     def move_shift(self, violation: Violation | None, factor: float) -> None:
         excess = self._excess(violation)
