@@ -41,13 +41,18 @@ def planted(seed):
     return A, on_x, on_rows, x + z + A.T @ (y / np.where(lengths, lengths, 1)), x
 
 
+def as_operator(K, lower, upper):
+    return hb.quasi_nonexpansive(K, lambda y: np.clip(y, lower, upper), rho=1)
+
+
 @pytest.mark.parametrize("form", [np.asarray, scipy.sparse.csr_array, matrix_free])
-def test_nearest_is_right_whenever_it_says_solved(form):
+@pytest.mark.parametrize("constraint", [hb.Box, as_operator])
+def test_nearest_is_right_whenever_it_says_solved(form, constraint):
     solved = 0
     for seed in range(60):
         A, on_x, on_rows, anchor, x = planted(seed)
         K, H = map(hb.Euclidean, A.shape)
-        problem = hb.SplitFeasibility(form(A), hb.Box(H, *on_x), hb.Box(K, *on_rows))
+        problem = hb.SplitFeasibility(form(A), hb.Box(H, *on_x), constraint(K, *on_rows))
         result = hb.nearest(problem, anchor, max_iter=300)
         assert result.status != "infeasible", seed
         if result.status == "solved":

@@ -60,20 +60,21 @@ def far_from_a_row(space: HilbertSpace, piece: Piece, x: Element, limit: float) 
     A short row needs a long way for a violation that, beside the long rows, passes for rounding.
     """
     H, K = unchecked(space), unchecked(piece.space)
-    if piece.is_bound or not (piece.support and K.metric):
+    if piece.is_bound or not K.metric:
         return False
-    y = piece.image(x)
-    if not (excess := K.flatten(y - piece.T(y))).any():
+    target = piece.T(y := piece.image(x))
+    if not (excess := K.flatten(y - target)).any():
         return False
-    # The rows' lengths are guessed only to choose one; its distance is then found exactly.
+    # The rows' lengths are guessed only to choose one. The cut made with it alone is a true one.
     rng = np.random.default_rng(0)
-    lengths = sum(np.abs(K.flatten(piece.image(H.probe(rng)))) for _ in range(tuning.ROW_PROBES))
+    probes = (direction(space, rng, [x]) for _ in range(tuning.ROW_PROBES))
+    lengths = sum(np.abs(K.flatten(piece.image(probe))) for probe in probes)
     i = np.argmax(np.abs(excess) / (lengths + np.finfo(float).tiny))
-    (entry := np.zeros(len(excess)))[i] = np.sign(excess[i])
-    normal = K.unflatten(K.metric.lift(entry))
-    level, bound = K.inner(normal, y), piece.support(normal)
-    reach = (limit + tuning.ROUNDING * H.norm(x)) * H.norm(piece.pulled_back(normal))
-    return level - bound > reach + tuning.ROUNDING * abs(level)
+    (entry := np.zeros(len(excess)))[i] = excess[i]
+    if (normal := displacement(piece, alone := target + K.unflatten(entry))) is None:
+        return False
+    depth = K.inner(normal, y - alone) + 0.5 * (1 + piece.rho) * K.inner(normal, normal)
+    return depth > (limit + tuning.ROUNDING * H.norm(x)) * H.norm(piece.pulled_back(normal))
 
 
 def may_round(space: HilbertSpace, pieces: Sequence[Piece], x: Element, tol: float) -> bool:
