@@ -181,7 +181,7 @@ def test_only_a_matrix_without_structure_is_foreseen_to_fill_in(monkeypatch):
     uneven = scipy.sparse.vstack([unstructured(500, 500), scipy.sparse.eye_array(500)] * 2)
     random = unstructured(400, 900)
     assert has_full_factor(random) and has_full_factor(random.T)
-    for M in (grid, uneven, random[:100], random.toarray()):
+    for M in (grid, uneven, uneven.T, random[:100], random.toarray()):
         assert not has_full_factor(M)
     monkeypatch.setattr(tuning, "MOST_ENGINE_WORK", 100)
     assert not has_full_factor(random)
@@ -212,13 +212,23 @@ def test_only_a_banded_system_skips_the_first_try_of_nearest(is_shuffled):
 
 def test_a_reused_highs_remembers_nothing(monkeypatch):
     monkeypatch.setattr(highs, "_idle", [])
-    problem = hb.SplitFeasibility(
-        increasing(40).A, hb.Box(hb.Euclidean(40), 1, 2), increasing(40).Q
-    )
+    Q = hb.Box(hb.Euclidean(39), 0.01, None)
+    problem = hb.SplitFeasibility(increasing(40).A, hb.Box(hb.Euclidean(40), 1, 2), Q)
     first = hb.solve(problem)
     assert hb.solve(triangle(7), max_time=1).status == "infeasible"
     assert len(highs._idle) == 1
     assert np.array_equal(hb.solve(problem).x, first.x)
+    monkeypatch.setattr(tuning, "MOST_IDLE_CLOCK", 0)
+    assert np.array_equal(hb.solve(problem).x, first.x) and not highs._idle
+
+
+def test_a_sparse_matrix_beside_an_operator_without_one_needs_no_engine():
+    total = hb.linear(lambda x: x.sum(keepdims=True), lambda y: y.repeat(2), R2, hb.Euclidean(1))
+    plain = triangle()
+    Q = [plain.Q, hb.Box(total.codomain, None, 3.5)]
+    result = hb.solve(hb.SplitFeasibility([plain.A, total], plain.C, Q))
+    assert (result.status, result.method) == ("solved", "QuasiNewton")
+    assert 3 - 1e-6 <= result.x.sum() <= 3.5 + 1e-6
 
 
 def test_without_a_matrix_our_own_method_goes_on(at_once):

@@ -20,6 +20,7 @@ from hilbert.solver.engines.highs import decide
 from hilbert.solver.engines.least_violation import least_violation
 from hilbert.solver.engines.nearest import nearest_point
 from hilbert.solver.engines.system import LinearSystem
+from hilbert.solver.engines.waiting import wait_for
 from hilbert.spaces.metric import Metric
 
 INF = np.inf
@@ -240,6 +241,28 @@ def test_ctrl_c_ends_a_run(engine, slow):
     with pytest.raises(KeyboardInterrupt):
         engine(slow)
     assert_nothing_runs_on()
+
+
+def test_ctrl_c_cancels_the_job_that_is_waited_for():
+    cancelled = threading.Event()
+
+    def job():
+        time.sleep(0.05)
+        _thread.interrupt_main()
+        cancelled.wait(20)
+
+    with pytest.raises(KeyboardInterrupt):
+        wait_for(job, cancelled.set, INF)
+    assert cancelled.is_set()
+
+
+def test_a_long_run_is_declined_where_no_child_can_start(monkeypatch):
+    monkeypatch.setattr(tuning, "BRIEF_WORK", 0)
+    monkeypatch.setattr(processes, "_idle", type(processes._idle)(list))
+    M, bounds, x, normal = planted(0)
+    for executable in ("", "no-such-python"):
+        monkeypatch.setattr(sys, "executable", executable)
+        assert nearest_point(system_of(M, *bounds), x + normal) is None
 
 
 def test_a_child_is_reused_and_replaced_when_lost(monkeypatch):

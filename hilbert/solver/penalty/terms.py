@@ -58,14 +58,14 @@ class Term:
 
     def shift_change(self, violation: Violation | None) -> float:
         """The weighted square of what ``move_shift`` would change."""
-        change = self.shift if violation is None else self.overshoot(violation)
+        change = self.shift if violation is None else self._overshoot(violation)
         return (
             0.0
             if change is None
             else unchecked(self.piece.space).inner(change, self.weighed(change))
         )
 
-    def overshoot(self, violation: Violation) -> Element:
+    def _overshoot(self, violation: Violation) -> Element:
         """The unshifted y, less its target."""
         return violation.displacement if self.shift is None else violation.displacement - self.shift
 
@@ -103,9 +103,6 @@ class LevelSetTerm(Term):
         return Violation(
             self, y, y - displacement, displacement, gradient, 0.5 * self.weight * excess**2
         )
-
-    def overshoot(self, violation: Violation) -> Element:
-        return violation.displacement
 
     def complementarity(self, violation: Violation, y: Element) -> tuple[float, float]:
         return unchecked(self.piece.space).inner(violation.gradient, violation.displacement), 0.0
