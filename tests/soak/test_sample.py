@@ -39,6 +39,10 @@ def test_an_ill_conditioned_gram_matrix_does_not_empty_a_set():
     assert run(1226, 15062, SECONDS).finding.grade not in FAILURES
 
 
+def test_the_rounding_of_a_singular_operator_closes_no_gap():
+    assert run(1230, 1207, SECONDS).finding.grade not in FAILURES
+
+
 def test_a_composition_inherits_the_rounding_of_a_huge_set():
     assert run(1227, 14031, SECONDS).finding.grade not in FAILURES
 

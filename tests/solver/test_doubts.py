@@ -20,6 +20,17 @@ def test_rounding_in_a_large_operator_is_doubted(gain):
     assert doubt(R2, pieces, x, 10.0) is None
 
 
+@pytest.mark.parametrize("tol", [1e-3, 3e-3, 1e-2])
+@pytest.mark.parametrize("seed", range(8))
+def test_a_singular_value_made_of_rounding_gives_no_solution(seed, tol):
+    """The range misses b by 0.05, but the rounded matrix reaches it from about 1e14 away."""
+    U, V = np.linalg.qr(np.random.default_rng(seed).standard_normal((2, 5, 5)))[0]
+    H, A = hb.Euclidean(5), hb.Matrix(U * [1, 0.8, 0.6, 0.5, 8e-16] @ V.T)
+    x = V @ [0.1, 0.1, 0.1, 0.1, 0.05 / 8e-16]
+    pieces = [unchecked(hb.Point(H, A(x))).piece("Q").after(A)]
+    assert "rounding could hide" in doubt(H, pieces, x, tol)
+
+
 def test_an_empty_level_set_gets_evidence_from_its_minimiser():
     result = hb.solve(hb.FixedPoint(hb.LevelSet(R2, lambda x: x @ x + 1, lambda x: 2 * x)))
     assert result.status == "infeasible"

@@ -79,8 +79,8 @@ def far_from_a_row(space: HilbertSpace, piece: Piece, x: Element, limit: float) 
 
 def may_round(space: HilbertSpace, pieces: Sequence[Piece], x: Element, tol: float) -> bool:
     """Whether the rounding of some Lx could reach tol. It costs at most one product with each L."""
-    rounding = EPS * unchecked(space).norm(x)
-    if not rounding or tuning.ROUNDING_STEPS * rounding > tol:
+    rounding = tuning.ROUNDING * unchecked(space).norm(x)
+    if not rounding or rounding > tol:
         return rounding > 0
     operators = {id(p.operator): p.operator for p in pieces if p.operator and not p.is_bound}
     return any(_most_gain(L, x) * rounding > tol for L in operators.values())
@@ -109,7 +109,7 @@ def hidden_by_rounding(
     if not 0 < tuning.HUGE * _forced(pieces, at_zero, lambda p: norms[id(p.operator)]) < size:
         return None
     for piece, moved in zip(pieces, at_zero, strict=True):
-        is_coarse = EPS * norms[id(piece.operator)] * size > tol
+        is_coarse = tuning.ROUNDING * norms[id(piece.operator)] * size > tol
         if is_coarse and not _is_robust(space, piece, x, moved, tol):
             return piece
     return None
@@ -130,7 +130,9 @@ def _is_robust(
     y, norm = piece.image(x), unchecked(piece.space).norm
     trials, rounding = [], tuning.ROUNDING * norm(y)
     if not is_selection(operator_of(space, piece)):
-        trials = [(1 / factor) * piece.image(factor * x) for factor in tuning.MULTIPLES]
+        # L's own entries are rounded too, alike for every multiple; so the changes are magnified.
+        others = ((1 / factor) * piece.image(factor * x) for factor in tuning.MULTIPLES)
+        trials = [y + tuning.ROUNDING_STEPS * (other - y) for other in others]
     if EPS * norm(y) > tol and not piece.is_separable:  # clipping is exact at any size
         if not piece.is_projection and at_zero is not None and 0 < norm(at_zero) < rounding:
             return False  # such a move would be lost, as with a translation
