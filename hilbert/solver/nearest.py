@@ -12,13 +12,14 @@ from hilbert._support.arguments import EPS
 from hilbert._support.errors import AccuracyWarning, warn
 from hilbert._support.shortcuts import unchecked
 from hilbert.solver import tuning
+from hilbert.solver.certifier import Certifier
 from hilbert.solver.choice import nearest_solution
 from hilbert.solver.cuts.fejer import project_on_cuts
 from hilbert.solver.evidence.doubts import far_level_set
 from hilbert.solver.evidence.samples import displacement
-from hilbert.solver.iterates import Settings
+from hilbert.solver.iterates import Progress, Settings
 from hilbert.solver.penalty.function import Penalty
-from hilbert.solver.pieces import Piece
+from hilbert.solver.pieces import Piece, residual
 from hilbert.solver.verdict import confirmed
 from hilbert.spaces.base import Element, HilbertSpace
 
@@ -51,6 +52,8 @@ def project_onto(space: HilbertSpace, pieces: Sequence[Piece], x: Element, name:
                 break
             # One set's rounding blurs the distance, but excuses no violation of another set.
             own, idle = max(progress.residual, progress.gap - rounding), idle + 1
+            if max(progress.gap, error) < math.inf:  # a later lower bound may refute the best point
+                error = max(error, norm(progress.x - x) - progress.gap - rounding - norm(best - x))
             if own <= error and not (own < math.inf and far_level_set(pieces, progress.x, own)):
                 idle = 0 if own < tuning.PROGRESS * error else idle
                 best, error = progress.x, own
@@ -58,6 +61,11 @@ def project_onto(space: HilbertSpace, pieces: Sequence[Piece], x: Element, name:
             patience = tuning.EXACT_PATIENCE if error <= tol else tuning.PROJECTION_PATIENCE
             if error <= allowed and idle > patience:
                 break
+        if 0 < error <= allowed:  # no method has vouched for it, and it may lie in a thin wedge
+            certifier = Certifier(space, pieces, Settings(allowed, is_exact=True))
+            error = (
+                error if certifier(Progress(best, residual(pieces, best))).is_final else math.inf
+            )
     if error > allowed:
         violation = max(p.violation(p.image(best) - p.T(p.image(best))) for p in pieces)
         advice = notes[0] if notes else "hb.nearest takes a tolerance and an iteration limit"

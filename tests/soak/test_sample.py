@@ -30,7 +30,7 @@ def test_most_cases_are_decided(outcomes):
     assert sum(each.finding.grade == UNDECIDED for each in outcomes) < 0.1 * COUNT
 
 
-@pytest.mark.parametrize("case", [(1223, 5410), (1223, 14966), (1225, 5986)])
+@pytest.mark.parametrize("case", [(1223, 5410), (1223, 14966), (1225, 5986), (1232, 3426)])
 def test_a_false_wedge_of_rounded_cuts_gives_no_nearest_point(case):
     assert run(*case, SECONDS).finding.grade not in FAILURES
 
@@ -41,6 +41,10 @@ def test_an_ill_conditioned_gram_matrix_does_not_empty_a_set():
 
 def test_the_rounding_of_a_singular_operator_closes_no_gap():
     assert run(1230, 1207, SECONDS).finding.grade not in FAILURES
+
+
+def test_a_projection_does_not_stop_short_of_a_thin_wedge_in_silence():
+    assert run(1232, 6299, SECONDS).finding.grade not in FAILURES
 
 
 def test_a_composition_inherits_the_rounding_of_a_huge_set():

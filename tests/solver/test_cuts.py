@@ -27,7 +27,7 @@ def test_anchored_cuts_never_go_beyond_the_nearest_solution():
         distance = float((M * u - b).dot((M * M.T).LUsolve(M * u - b))) ** 0.5
         pieces = [unchecked(hb.Point(R2, A @ point)).piece("Q").after(hb.Matrix(A))]
         steps = islice(nearest_by_cuts(R3, pieces, anchor, Settings(1e-15)), 30)
-        bounds = [R3.distance(step.x, anchor) for step in steps if step.gap == 0]
+        bounds = [R3.distance(step.x, anchor) - step.gap for step in steps]
         assert distance - 1e-6 < max(bounds) <= distance + 1e-14
 
 

@@ -43,10 +43,10 @@ def nearest_by_cuts(
     gains = {id(term.piece): norms[term.slot] for term in penalty.terms if not term.piece.is_bound}
     x, steps, deadline = anchor, 0, math.inf
     point, residual = evaluate(penalty, x)
-    distance, bound, lowest, idle = 0.0, 0.0, math.inf, 0
+    distance, gap, bound, lowest, idle = 0.0, 0.0, 0.0, math.inf, 0
     while idle < tuning.IDLE_CUTS:
         sound = [each for each in bundle.candidates(point) if _can_steer(each, distance, tol)]
-        if not sound:
+        if not sound and gap <= tol:
             break
         sound = [each for each in sound if each.depth >= tuning.SHALLOW_CUT * sound[0].depth]
         # The rounding of L and L* could make facing cuts, as of an equality, into a false wedge.
@@ -64,15 +64,25 @@ def nearest_by_cuts(
             bundle.add(summary.normal, H.inner(summary.normal, x))  # stands for dropped cuts
         point, residual = evaluate(penalty, x)
         deadline = min(deadline, 2 * steps + tuning.EXTRA_CUTS) if residual <= tol else deadline
-        yield Progress(x, residual, move <= tuning.STILL * tol or steps >= deadline, gap=0.0)
+        # Tilted cuts may have led x too far. Now that they are loosened, the next step goes back.
+        gap = _shortfall(space, bundle, anchor, distance) if residual <= tol else 0.0
+        is_still = move <= tuning.STILL * tol or steps >= deadline
+        yield Progress(x, residual, is_still and gap <= tol, gap=gap)
         has_risen = distance > bound * (1 + tuning.BOUND_GROWTH)
         idle = 0 if has_risen or residual < tuning.PROGRESS * lowest else idle + 1
         bound, lowest = max(bound, distance), min(lowest, residual)
         if move == 0:
             break
     # What violation is left is too slight to steer by; short steps from x remove it.
-    yield Progress(x, residual, gap=0.0)
+    yield Progress(x, residual, gap <= tol, gap=gap)
+    least = distance - _shortfall(space, bundle, anchor, distance) if steps else 0.0
     short_steps = project_on_cuts(space, pieces, x, settings._replace(rescale=False))
     for progress in islice(short_steps, tuning.FIRST_PROBE):
-        gap = H.norm(progress.x - anchor) - distance
+        gap = H.norm(progress.x - anchor) - least
         yield Progress(progress.x, progress.residual, gap <= tol, gap=gap)
+
+
+def _shortfall(space: HilbertSpace, bundle: Bundle, anchor: Element, distance: float) -> float:
+    """How much nearer than ``distance`` the cuts now let a solution be."""
+    summary = bundle.summary(anchor)
+    return max(distance - summary.excess / summary.length, 0.0) if summary.length else distance
