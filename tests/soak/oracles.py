@@ -78,6 +78,8 @@ def nearest_by_clarabel(planted, anchor):
 def is_feasible(planted):
     """By HiGHS if all is linear, and else by Clarabel; ``None`` if the solver is not sure."""
     blocks, n = _conic_form(planted), planted.space.n
+    if any(b.min() < -1e9 for _, _, b in blocks):  # a row that is 0 but for rounding was magnified
+        return None
     if any(kind not in ("zero", "nonnegative") for kind, _, _ in blocks):
         status = str(_clarabel(blocks, np.zeros(n)).status)
         return {"Solved": True, "PrimalInfeasible": False}.get(status)
