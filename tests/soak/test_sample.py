@@ -47,6 +47,11 @@ def test_a_projection_does_not_stop_short_of_a_thin_wedge_in_silence():
     assert run(1232, 6299, SECONDS).finding.grade not in FAILURES
 
 
+@pytest.mark.parametrize("case", [(1234, 472), (1234, 16134)])
+def test_steps_at_the_level_of_rounding_raise_nothing(case):
+    assert run(*case, SECONDS).finding.grade not in FAILURES
+
+
 def test_a_composition_inherits_the_rounding_of_a_huge_set():
     assert run(1227, 14031, SECONDS).finding.grade not in FAILURES
 

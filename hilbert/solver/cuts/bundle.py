@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -83,7 +84,8 @@ class Bundle:
             cut = cut_at(term.piece, y, moved, moved)
             normal = cut.piece.pulled_back(cut.normal)
             length = unchecked(self._space).norm(self._in_units(normal, -0.5))
-            found.append(Depth(2 * value / length if length else math.inf, normal, cut))
+            has_length = length >= sys.float_info.min  # or its reciprocal overflows
+            found.append(Depth(2 * value / length if has_length else math.inf, normal, cut))
         return sorted(found, key=lambda each: -each.depth)
 
     def add_cuts(self, cuts: Sequence[Depth]) -> None:

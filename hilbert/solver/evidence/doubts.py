@@ -132,7 +132,7 @@ def _is_robust(
     if not is_selection(operator_of(space, piece)):
         # L's own entries are rounded too, alike for every multiple; so the changes are magnified.
         others = ((1 / factor) * piece.image(factor * x) for factor in tuning.MULTIPLES)
-        trials = [y + tuning.ROUNDING_STEPS * (other - y) for other in others]
+        trials = [y + float(tuning.ROUNDING_STEPS) * (other - y) for other in others]
     if EPS * norm(y) > tol and not piece.is_separable:  # clipping is exact at any size
         if not piece.is_projection and at_zero is not None and 0 < norm(at_zero) < rounding:
             return False  # such a move would be lost, as with a translation
