@@ -36,13 +36,18 @@ class Certifier:
         self._penalty: Penalty | None = None
 
     def __call__(self, step: Progress) -> Progress:
+        if step.is_final and 0 < step.residual <= self._settings.tol:
+            near = tuning.NEAR * self._settings.tol
+            if any(far_from_a_row(self._space, piece, step.x, near) for piece in self._pieces):
+                step = step._replace(is_final=False)
+        return self.apart_from_rows(step)
+
+    def apart_from_rows(self, step: Progress) -> Progress:
+        """The same, for an iterate that is known to be near the half-space of every row."""
         self._steps += 1
         if not step.is_final or step.residual == 0:
             return step
         if step.residual <= self._settings.tol:
-            near = tuning.NEAR * self._settings.tol
-            if any(far_from_a_row(self._space, piece, step.x, near) for piece in self._pieces):
-                return step._replace(is_final=False)
             if step.residual <= self._least_rounding(step.x):
                 return step
             if self._penalty is None:

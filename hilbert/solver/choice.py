@@ -56,7 +56,7 @@ def nearest_solution(
             from hilbert.solver.engines.answers import nearest_by_piqp
 
             if found := nearest_by_piqp(rows, anchor, settings.tol):
-                found = Certifier(space, pieces, settings)(found)
+                found = Certifier(space, pieces, settings).apart_from_rows(found)
                 settings.announce("PIQP")
                 yield found
 
@@ -81,8 +81,9 @@ def _before_highs(steps: Iterates, rows: Rows) -> Iterates:
     if rows.is_small_and_sparse:
         return None
     if rows.is_sparse:
-        patience = rows.entries / tuning.ENTRIES_A_STEP
-        evidence = yield from _first_try(steps, patience, tuning.HALVING_BONUS * patience)
+        # Pivots grow dear with the length of the columns; a network's, with two entries, are cheap.
+        column = rows.entries / rows.unknowns
+        evidence = yield from _first_try(steps, rows.entries / tuning.ENTRIES_A_STEP, column)
     else:
         evidence = yield from _first_try(steps, tuning.DENSE_WAIT)
     if evidence or not rows.full_order:

@@ -27,7 +27,9 @@ class Rows:
 
     def __init__(self, space: HilbertSpace, pieces: Sequence[Piece], settings: Settings) -> None:
         self.space, self.pieces = space, pieces
-        has_rows = unchecked(space).metric and all(piece.inequalities for piece in pieces)
+        metric = unchecked(space).metric
+        self.unknowns = metric.size if metric else math.inf
+        has_rows = metric and all(piece.inequalities for piece in pieces)
         self.suits_an_engine = bool(has_rows) and not settings.is_exact
 
     @property

@@ -13,7 +13,6 @@ from hilbert._support.arguments import EPS
 FEW_ENTRIES = 4000  # an engine solves a sparse system this small in the time of a first try
 WAIT_A_HALVING = 4  # idle steps for each halving so far: easy problems start fast, and then pause
 ENTRIES_A_STEP = 10_000  # for one more idle step: the simplex method's time grows faster than ours
-HALVING_BONUS = 10  # times those steps, for each later halving, which shows that they do work
 DENSE_WAIT = 300  # idle steps; on a dense matrix, Newton steps seldom need more, and beat an engine
 FULL_WORK_A_STEP = 3e5  # of the order cubed; so the wait is a share of an engine's likely time
 DUAL_WAIT = 30  # idle steps; with more, L is ill-conditioned, and a factorisation wins

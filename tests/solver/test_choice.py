@@ -132,16 +132,17 @@ def test_a_small_system_without_structure_gets_a_first_try():
     assert (result.status, result.method) == ("solved", "QuasiNewton")
 
 
-@pytest.mark.parametrize(("bonus", "method"), [(0, "HiGHS"), (tuning.HALVING_BONUS, "QuasiNewton")])
-def test_steps_that_have_worked_get_more_time_on_a_large_matrix(monkeypatch, bonus, method):
+@pytest.mark.parametrize(("copies", "method"), [(1, "HiGHS"), (10, "QuasiNewton")])
+def test_steps_that_have_worked_get_more_time_if_the_columns_are_long(monkeypatch, copies, method):
     def pausing(space, pieces, start, settings):
         for residual in [8.0, 3.0, 1.0, *[1.0] * 15]:
             yield Progress(start, residual)
-        yield Progress(np.arange(10_001.0), 0.0)
+        yield Progress(np.arange(2500.0), 0.0)
 
     monkeypatch.setattr(choice, "minimise_penalty", pausing)
-    monkeypatch.setattr(tuning, "HALVING_BONUS", bonus)
-    result = hb.solve(increasing(10_001), -np.arange(10_001.0))
+    A = scipy.sparse.vstack([increasing(2500).A.to_matrix()] * copies)
+    problem = hb.SplitFeasibility(A, increasing(2500).C, hb.Box(hb.Euclidean(A.shape[0]), 0, None))
+    result = hb.solve(problem, -np.arange(2500.0))
     assert (result.status, result.method) == ("solved", method)
 
 

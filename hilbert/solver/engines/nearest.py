@@ -64,7 +64,7 @@ def nearest_point(
                 x = system.clipped(anchor + unit * columns * step)
                 multipliers = Multipliers(unit * rows * y, unit * z / columns)
                 point = Nearest(x, multipliers, _lower_bound(system, multipliers, anchor, metric))
-                if _is_accurate(point, system, anchor, metric, tol):
+                if _is_accurate(point, system, lengths, anchor, metric, tol):
                     return point
                 if point.lower_bound > tuning.DIVERGED * length(metric.whiten(x - anchor)):
                     break
@@ -96,11 +96,15 @@ def _lower_bound(
 
 
 def _is_accurate(
-    point: Nearest, system: LinearSystem, anchor: Array, metric: Metric, tol: float
+    point: Nearest, system: LinearSystem, lengths: Array, anchor: Array, metric: Metric, tol: float
 ) -> bool:
     distance = length(metric.whiten(point.x - anchor))
     size = distance + length(metric.whiten(anchor))
     if not abs(distance - point.lower_bound) <= max(tol, tuning.GAP_ROUNDING * size):
         return False
-    violation = system.violation(point.x)
+    of_rows, of_bounds = system.excess(point.x)
+    # A short row can be all but met far from where it holds.
+    if np.abs(of_rows / lengths).max(initial=0.0) > tuning.NEAR * tol + tuning.ROUNDING * size:
+        return False
+    violation = math.hypot(length(of_rows), length(of_bounds))
     return violation <= tol or violation <= system.rounding(np.abs(point.x) + np.abs(anchor))
