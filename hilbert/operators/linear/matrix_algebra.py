@@ -74,8 +74,10 @@ def _sparse_matrix(M: Any, is_complex: bool) -> Any:
     # SciPy sorts and sums entries in place at will, so only a canonical matrix can be shared.
     # A new wrapper checks that afresh; M's own flag is stale if its indices have been edited.
     M = M.astype(complex if is_complex else float, copy=False)
-    is_small = M.format == "csr" and M.nnz <= _COPIED_UP_TO
-    matrix = csr_array(M, copy=is_small)
+    matrix = csr_array(M)
+    if M.format == "csr" and M.nnz <= _COPIED_UP_TO:  # its own copy() would check all this again
+        for name in ("data", "indices", "indptr"):
+            setattr(matrix, name, getattr(matrix, name).copy())
     if not matrix.has_canonical_format or not matrix.data.flags.contiguous:
         matrix = matrix.copy()
         matrix.sum_duplicates()
