@@ -1,5 +1,6 @@
 """Shared by the tests and the doctests."""
 
+import signal
 import sys
 
 import matplotlib
@@ -10,6 +11,8 @@ from hypothesis import HealthCheck, settings
 import hilbert as hb
 
 matplotlib.use("Agg")
+# A background job inherits an ignored SIGINT, and the tests of Ctrl-C would then never end.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 settings.register_profile(
     "seeded",
     derandomize=True,
