@@ -9,12 +9,12 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from scipy.optimize import nnls
 
 from hilbert._support.arguments import Array
 from hilbert._support.shortcuts import unchecked
 from hilbert.sets.base import ConvexSet
 from hilbert.spaces.base import HilbertSpace
+from hilbert.spaces.polytopes import nonnegative_least_squares
 from hilbert.studies.worst_case.classes import Unknown
 from hilbert.studies.worst_case.trace import Call
 
@@ -48,7 +48,7 @@ class ConvexHull(ConvexSet):
         offsets = (self.vertices - unchecked(self.space).take(x, "x")).T
         system = np.vstack([offsets / (abs(offsets).max() or 1.0), np.ones(len(self.vertices))])
         # Least squares with the sum of the weights as one more row gives a multiple of them.
-        weights, _ = nnls(system, np.eye(len(system))[-1], maxiter=100 * len(self.vertices))
+        weights = nonnegative_least_squares(system, np.eye(len(system))[-1])
         return np.asarray(weights @ self.vertices / weights.sum())
 
     def support_function(self, u: Any) -> float:
