@@ -63,11 +63,10 @@ def project_onto(space: HilbertSpace, pieces: Sequence[Piece], x: Element, name:
                 break
         if 0 < error <= allowed:  # no method has vouched for it, and it may lie in a thin wedge
             certifier = Certifier(space, pieces, Settings(allowed, is_exact=True))
-            error = (
-                error if certifier(Progress(best, residual(pieces, best))).is_final else math.inf
-            )
+            if not certifier(Progress(best, residual(pieces, best))).is_final:
+                error = math.inf
     if error > allowed:
-        violation = max(p.violation(p.image(best) - p.T(p.image(best))) for p in pieces)
+        violation = residual(pieces, best)
         advice = notes[0] if notes else "hb.nearest takes a tolerance and an iteration limit"
         warn(
             f"the projection onto {name} is inexact: it has violation {violation:.1e}, and may not "

@@ -10,6 +10,7 @@ import sympy
 from numpy.testing import assert_allclose
 
 import hilbert as hb
+from hilbert.solver import tuning
 from tests.opaque import Opaque, opaque_matrix
 
 R2 = hb.Euclidean(2)
@@ -80,6 +81,15 @@ def test_solves_at_any_scale(kind, scale, gain):
     assert problem.residual(result.x) <= tol
     names = {"operators": "Cuts", "level sets": "Cuts"}
     assert result.method == names.get(kind, "QuasiNewton")
+
+
+@pytest.mark.parametrize(("scale", "gain"), SCALES)
+def test_highs_solves_at_any_scale(monkeypatch, scale, gain):
+    monkeypatch.setattr(tuning, "FULL_ENVELOPE", np.inf)  # or this random matrix gets a first try
+    problem, tol = make("sparse", 0, scale, gain), 1e-6 * scale * min(gain, 1)
+    result = hb.solve(problem, tol=tol, max_iter=3000)
+    assert (result.status, result.method) == ("solved", "HiGHS")
+    assert problem.residual(result.x) <= tol
 
 
 def check_evidence(problem, result):

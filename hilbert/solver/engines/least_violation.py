@@ -42,14 +42,13 @@ def least_violation(
         if not excess.any():
             return LeastViolation(origin, Multipliers(np.zeros(m), np.zeros(n)), 0.0)
         violation = float(np.linalg.norm(weights * excess))
-        M, rows, columns = stacked.matrix, weights, np.ones(n)
-        is_as_given = suits_as_given(np.abs(M.values) * weights[M.rows], violation)
+        M, scaling = stacked.matrix, None
+        if suits_as_given(np.abs(M.values) * weights[M.rows], violation):
+            rows, columns, violation = weights, np.ones(n), 1.0
+        else:
+            rows, columns = scaling = geometric_scaling(stacked, excess)
         hessian = np.append(np.zeros(n), np.ones(len(kept)))
-        for count, attempt in enumerate(tuning.LEAST_VIOLATION_ATTEMPTS):
-            if count or not is_as_given:
-                rows, columns = geometric_scaling(stacked, excess)
-            else:
-                violation = 1.0
+        for attempt in tuning.LEAST_VIOLATION_ATTEMPTS:
             unit = float(power_of_two(violation))  # of the weighted violations e
             program = _with_slacks(stacked.changed(origin, rows, columns), unit * rows / weights)
             if found := minimise(hessian, program, attempt, deadline):
@@ -59,6 +58,7 @@ def least_violation(
                 point = LeastViolation(x, Multipliers(y[:m], y[m:]), violation)
                 if violation <= tol or _is_least(point, system, roots, tol):
                     return point
+            rows, columns = scaling = scaling or geometric_scaling(stacked, excess)
     return None
 
 
