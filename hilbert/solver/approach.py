@@ -23,8 +23,12 @@ def approach(
     settings: Settings,
     first_phase: Iterates,
     shortcut: Iterator[Progress],
+    spent: float = 0.0,
 ) -> Iterates:
-    """``first_phase`` shows whether there is any solution. If so, ``shortcut`` is tried first."""
+    """``first_phase`` shows whether there is any solution. If so, ``shortcut`` is tried first.
+
+    ``spent`` is the work, in steps, that has failed to find the nearest solution so far.
+    """
     found, enough = anchor, -1.0
     try:
         while True:
@@ -41,7 +45,7 @@ def approach(
     yield from shortcut
     if has_multipliers(pieces):
         settings.announce("AugmentedLagrangian")
-        steps = augmented_lagrangian(space, pieces, anchor, found, settings)
+        steps = augmented_lagrangian(space, pieces, anchor, found, settings, spent)
         for progress in map(Certifier(space, pieces, settings), steps):
             yield progress
     steps = nearest_by_cuts(space, pieces, anchor, settings)

@@ -32,7 +32,7 @@ class Certifier:
     ) -> None:
         self._space, self._pieces, self._settings = space, pieces, settings
         self._by_cuts = by_cuts or not is_smooth(pieces)
-        self._steps, self._required = 0, settings.tol
+        self.steps, self._required = 0, settings.tol
         self._penalty: Penalty | None = None
 
     def __call__(self, step: Progress) -> Progress:
@@ -44,7 +44,7 @@ class Certifier:
 
     def apart_from_rows(self, step: Progress) -> Progress:
         """The same, for an iterate that is known to be near the half-space of every row."""
-        self._steps += 1
+        self.steps += 1
         if not step.is_final or step.residual == 0:
             return step
         if step.residual <= self._settings.tol:
@@ -76,7 +76,7 @@ class Certifier:
             trials = project_on_cuts(space, pieces, at.x, exact)
         else:
             trials = descend(start_descent(penalty, at.x, exact, reweigh=False), 0.0)
-        best, steps = at, max(int(tuning.CHECK_SHARE * self._steps), tuning.CHECK_STEPS)
+        best, steps = at, max(int(tuning.CHECK_SHARE * self.steps), tuning.CHECK_STEPS)
         # An ill-conditioned system may need several rounds, to pay for a factorisation.
         for _ in range(1 if self._by_cuts else tuning.CHECK_ROUNDS):
             for trial in islice(trials, steps):

@@ -61,10 +61,11 @@ def nearest_solution(
                 yield found
 
     rows, piqp, has_diverged = Rows(space, pieces, settings), by_engine(), False
+    certifier = Certifier(space, pieces, settings)
     if is_smooth(pieces) and not (rows.is_small_and_sparse or rows.is_banded):
         settings.announce("DualQuasiNewton")
         dual = nearest_by_dual(space, pieces, anchor, settings.tol)
-        steps = map(Certifier(space, pieces, settings), dual)
+        steps = map(certifier, dual)
         yield from _first_try(steps, 0 if rows.is_sparse else tuning.DUAL_WAIT)
         if rows.full_order:
             yield from _first_try(steps, tuning.DENSE_WAIT)
@@ -73,12 +74,14 @@ def nearest_solution(
     if not has_diverged:
         yield from piqp
     first_phase = any_solution(space, pieces, anchor, settings)
-    return (yield from approach(space, pieces, anchor, settings, first_phase, piqp))
+    spent = tuning.DUAL_STEP_COST * certifier.steps
+    return (yield from approach(space, pieces, anchor, settings, first_phase, piqp, spent))
 
 
 def _before_highs(steps: Iterates, rows: Rows) -> Iterates:
     """The first try of ``solve``. It is the longer, the longer HiGHS is likely to take."""
-    if rows.is_small_and_sparse:
+    # Inequalities alone mostly leave an interior, which a few steps reach.
+    if rows.is_small_and_sparse and rows.has_equations:
         return None
     if rows.is_sparse:
         # Pivots grow dear with the length of the columns; a network's, with two entries, are cheap.

@@ -39,6 +39,16 @@ class Rows:
         return is_small and not self.full_order
 
     @property
+    def has_equations(self) -> bool:
+        """Whether the two bounds of some row are equal, unless it only fixes an unknown."""
+        for piece in self.pieces:
+            assert piece.inequalities
+            G, lower, upper = piece.inequalities
+            if (G is not None or not piece.is_bound) and np.count_nonzero(lower == upper):
+                return True
+        return False
+
+    @property
     def is_banded(self) -> bool:
         """Whether each row ties a few neighbouring unknowns, as differences do."""
         if not (self.suits_an_engine and self.is_sparse and self.factors):

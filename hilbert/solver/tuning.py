@@ -16,6 +16,7 @@ ENTRIES_A_STEP = 10_000  # for one more idle step: the simplex method's time gro
 DENSE_WAIT = 300  # idle steps; on a dense matrix, Newton steps seldom need more, and beat an engine
 FULL_WORK_A_STEP = 3e5  # of the order cubed; so the wait is a share of an engine's likely time
 DUAL_WAIT = 30  # idle steps; with more, L is ill-conditioned, and a factorisation wins
+DUAL_STEP_COST = 2  # in primal steps: it applies L* twice, and to multipliers with few zeros
 NARROW_BAND = 5  # columns that a row spans; PIQP then needs no longer than the dual at its best
 MOST_ENGINE_WORK = 2e7  # multiplications in MᵀM; the engines' sparse algebra is slow on more
 OVERDETERMINED = 2  # rows a column; with fewer, least squares is apt to fit the noise

@@ -39,6 +39,12 @@ def increasing(n):
     return hb.SplitFeasibility(D, hb.Whole(hb.Euclidean(n)), hb.Box(hb.Euclidean(n - 1), 0, None))
 
 
+@pytest.fixture(autouse=True)
+def _as_if_with_equations(monkeypatch):
+    """Or else a first try would solve the small systems here before an engine saw them."""
+    monkeypatch.setattr(Rows, "has_equations", True)
+
+
 @pytest.fixture
 def at_once(monkeypatch):
     """No first try, so that the engines get every linear problem."""

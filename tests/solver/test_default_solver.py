@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 
 import hilbert as hb
 from hilbert.solver import tuning
+from hilbert.solver.rows import Rows
 from tests.opaque import Opaque, opaque_matrix
 
 R2 = hb.Euclidean(2)
@@ -85,7 +86,9 @@ def test_solves_at_any_scale(kind, scale, gain):
 
 @pytest.mark.parametrize(("scale", "gain"), SCALES)
 def test_highs_solves_at_any_scale(monkeypatch, scale, gain):
-    monkeypatch.setattr(tuning, "FULL_ENVELOPE", np.inf)  # or this random matrix gets a first try
+    # Without these, a random matrix and a system of inequalities each get a first try.
+    monkeypatch.setattr(tuning, "FULL_ENVELOPE", np.inf)
+    monkeypatch.setattr(Rows, "has_equations", True)
     problem, tol = make("sparse", 0, scale, gain), 1e-6 * scale * min(gain, 1)
     result = hb.solve(problem, tol=tol, max_iter=3000)
     assert (result.status, result.method) == ("solved", "HiGHS")
