@@ -80,8 +80,11 @@ class _DefaultSolver(Method):
 
 
 def _has_projections_only(problem: Statement) -> bool:
-    lists = [listed.constraints for listed in problem.lists]
-    return all(C.together.is_projection or is_smooth(C.pieces()) for C in lists)
+    for listed in problem.lists:
+        C = listed.constraints
+        if not (C.together.is_projection or is_smooth(C.pieces())):
+            return False
+    return True
 
 
 @dataclass(frozen=True, repr=False)

@@ -18,7 +18,7 @@ from hilbert.operators.linear.matrix import Matrix
 from hilbert.operators.linear.proxy import Proxy
 from hilbert.operators.nonlinear.calculus import StepOperator
 from hilbert.problems.constraints import Constraints
-from hilbert.sets.conditions import Condition
+from hilbert.sets.conditions import Condition, Projection
 from hilbert.spaces.base import Element, Map
 
 Measure: TypeAlias = Callable[[Element], float]
@@ -74,7 +74,9 @@ class CountedCondition(NamedTuple):
 
 def counted_condition(condition: Condition, counts: list[int]) -> CountedCondition:
     condition = condition.remembering(remembered)
-    T, norm = unchecked(condition).apply, unchecked(condition.space).norm
+    C = condition.set if isinstance(condition, Projection) else None
+    T = unchecked(condition).apply if C is None else unchecked(C).project
+    norm = unchecked(condition.space).norm
     is_projection, is_plain = condition.is_projection, condition.is_plain
     size = getattr(condition, "size", 1)
     seen = image = gap = None
@@ -134,14 +136,9 @@ class CountedList:
     def __init__(self, constraints: Constraints, counts: list[int], is_shared: bool) -> None:
         self.constraints, self._counts = constraints, counts
         self._prepared: dict[int, tuple[Condition, CountedCondition]] = {}
-        together = constraints.together
-        runs = getattr(together, "runs", None) if len(constraints.entries) > 1 else None
-        self.runs: list[tuple[range, Condition]] = runs or [(range(1), together)]
-        self.violation: Measure = (
-            largest([self.of(run).violation for _, run in self.runs])
-            if is_shared
-            else together.violation
-        )
+        self.violation: Measure = constraints.together.violation
+        if is_shared:
+            self.violation = largest([self.of(run).violation for _, run in constraints.runs])
 
     def __len__(self) -> int:
         return len(self.constraints.entries)

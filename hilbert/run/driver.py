@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from struct import Struct
 from time import perf_counter
 from typing import Any, NamedTuple
@@ -33,8 +32,7 @@ _ROW = Struct("4d").pack  # of the history; twice as quick as extending the arra
 _GRACE_SECONDS = 0.02  # past max_time, for the step under way to end by itself
 
 
-@dataclass(frozen=True)
-class Options:
+class Options(NamedTuple):
     tol: float | None
     max_iter: int | None
     max_time: float

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
 from itertools import count, pairwise, takewhile
 from operator import attrgetter
 from typing import Any
@@ -130,7 +129,7 @@ def nearest(
     options = checked_options(
         nonnegative(tol, "tol"), max_iter, max_time, stop, record, callback, progress
     )
-    return Run(problem, nearest_method, start, replace(options, is_nearest=True)).result()
+    return Run(problem, nearest_method, start, options._replace(is_nearest=True)).result()
 
 
 def iterate(problem: Problem, method: Method, x0: Any = None) -> Iterator[State]:
@@ -213,9 +212,11 @@ def checked_options(
 
 
 def _recorders(record: Any) -> dict[str, Callable[[State], Any]]:
+    if record is None:
+        return {}
     if isinstance(record, Mapping) and not set(record) & set(Log.COLUMNS):
         return {name: UserFunction(f, f"record[{name!r}]") for name, f in record.items()}
-    names = [] if record is None else [record] if isinstance(record, str) else record
+    names = [record] if isinstance(record, str) else record
     if not isinstance(names, list | tuple) or not all(
         name in ("x", *Log.COLUMNS) for name in names
     ):

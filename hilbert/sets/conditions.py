@@ -37,7 +37,7 @@ class Condition(BuiltinMap, QuasiNonexpansive):
         return self
 
     def violation(self, x: Element) -> float:
-        return unchecked(self.space).norm(x - self.apply_at(x, x))
+        return 0.0 if (y := self.apply_at(x, x)) is x else unchecked(self.space).norm(x - y)
 
     @abstractmethod
     def pieces(self, label: str) -> list[Piece]: ...

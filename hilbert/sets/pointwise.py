@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -92,14 +93,11 @@ class Box(_PointwiseSet):
 
     @checked_projection
     def project(self, x: Element) -> Element:
-        v = unchecked(self.space).flatten(x)
-        if self._is_diagonal:
-            return unchecked(self.space).unflatten(
-                np.minimum(np.maximum(v, self._lower), self._upper)
-            )
-        return unchecked(self.space).unflatten(
-            nearest_in_box(self._metric, v, self._lower, self._upper)
-        )
+        H = unchecked(self.space)
+        if not self._is_diagonal:
+            return H.unflatten(nearest_in_box(self._metric, H.flatten(x), self._lower, self._upper))
+        v = np.maximum(H.flatten(x), self._lower)
+        return H.unflatten(np.minimum(v, self._upper, out=v))
 
     @checked("space")
     def support_function(self, u: Element) -> float:
@@ -123,9 +121,11 @@ class _MassSet(_PointwiseSet):
         metric = layout.diagonal_metric(self._metric, "L1Ball") if layout else self._metric
         self._is_uniform = metric.is_plain and metric.measure is None
         self._ranks = np.arange(1.0, metric.size + 1)
-        self._measure: Any = 1.0
+        self._measure: Any = np.ones(metric.size) if metric.measure is None else metric.measure
+        self._mass: Callable[[Array], Any] = self._measure.dot  # quicker than a sum
+        if not metric.size:  # sequences come in any length
+            self._measure, self._mass = 1.0, np.add.reduce
         if not self._is_uniform:
-            self._measure = np.ones(metric.size) if metric.measure is None else metric.measure
             self._rates = self._measure / metric.diagonal()
         if not self._is_diagonal:
             require_memory(2 * metric.size**2, f"{type(self).__name__} in {H!r}", "use fewer nodes")
@@ -199,19 +199,19 @@ class L1Ball(_MassSet):
 
     @checked_projection
     def project(self, x: Element) -> Element:
-        v = unchecked(self.space).flatten(x)
+        H = unchecked(self.space)
+        v = H.flatten(x)
         sizes = np.abs(v if self._layout is None else self._layout.entries(v))
-        if (np.add.reduce(sizes) if self._is_uniform else sizes @ self._measure) <= self._total:
+        if self._mass(sizes) <= self._total:
             return x
         if self._layout is not None:
-            shrunk = self._layout.with_moduli(v, self._onto_simplex(sizes))
-            return unchecked(self.space).unflatten(shrunk)
+            return H.unflatten(self._layout.with_moduli(v, self._onto_simplex(sizes)))
         # Subtracting θ loses no accuracy unless θ dwarfs what is left.
         if self._is_uniform and (theta := self._threshold(sizes)) <= self._total:
-            return unchecked(self.space).unflatten(v - np.minimum(np.maximum(v, -theta), theta))
+            return H.unflatten(v - v.clip(-theta, theta))
         if self._is_diagonal:
-            return unchecked(self.space).unflatten(np.copysign(self._onto_simplex(np.abs(v)), v))
-        return unchecked(self.space).unflatten(self._onto_hull(v, [1.0, -1.0]))
+            return H.unflatten(np.copysign(self._onto_simplex(np.abs(v)), v))
+        return H.unflatten(self._onto_hull(v, [1.0, -1.0]))
 
     @checked("space")
     def support_function(self, u: Element) -> float:

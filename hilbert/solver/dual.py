@@ -136,7 +136,7 @@ class _Dual:
         return _Point(y, x, offset, images, r, value / 2 + self.inner(y, r))
 
     def residual(self, point: _Point) -> float:
-        return max(piece.violation(y - piece.T(y)) for piece, y in self._each(point.images))
+        return max([piece.violation_at(y) for piece, y in self._each(point.images)])
 
     def lower_bound(self, point: _Point, pulled: Element) -> float:
         """The anchor's distance from a half-space that holds every solution.
@@ -202,7 +202,7 @@ def _hardest(pieces: Sequence[Piece], group: list[int], anchor: Element) -> int:
     def rank(i: int) -> tuple[bool, bool]:
         """A set that holds the anchor may never bind, and a box's kinks are the mildest."""
         piece = pieces[i]
-        return piece.violation((y := piece.image(anchor)) - piece.T(y)) > 0, not piece.is_separable
+        return piece.violation_at(piece.image(anchor)) > 0, not piece.is_separable
 
     return max(kinked, key=rank)
 

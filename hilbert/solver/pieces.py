@@ -84,6 +84,9 @@ class Piece(NamedTuple):
     def violation(self, displacement: Element) -> float:
         return (self.size_of or unchecked(self.space).norm)(displacement)
 
+    def violation_at(self, y: Element) -> float:
+        return 0.0 if (target := self.T(y)) is y else self.violation(y - target)
+
 
 def is_smooth(pieces: Sequence[Piece]) -> bool:
     """Whether every displacement is a gradient, so that the penalty method applies."""
@@ -96,8 +99,7 @@ def has_multipliers(pieces: Sequence[Piece]) -> bool:
 
 def residual(pieces: Sequence[Piece], x: Element) -> float:
     """The largest violation."""
-    images = ((piece, piece.image(x)) for piece in pieces)
-    return max(piece.violation(y - piece.T(y)) for piece, y in images)
+    return max([piece.violation_at(piece.image(x)) for piece in pieces])
 
 
 class Cut(NamedTuple):

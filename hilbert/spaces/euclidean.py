@@ -81,10 +81,10 @@ class Euclidean(RealOrComplexSpace):
             self._gram = Metric(size, root=_cholesky_root(self.weights))
         if self._is_complex:
             self._gram = paired_metric(self._gram)
-        is_plain_vector = self.weights is None and len(self.shape) == 1 and not self._is_complex
-        self._is_plain_dot = is_plain_vector and size not in _SINGLE_THREADED
+        self._is_flat = len(self.shape) == 1 and not self._is_complex
+        self._is_plain_dot = self._is_flat and weights is None and size not in _SINGLE_THREADED
         self._axis_labels: dict[int, AxisLabels] = {}
-        if (labels := labels_of(weights)) and len(self.shape) == 1:
+        if weights is not None and (labels := labels_of(weights)) and len(self.shape) == 1:
             if self._gram.root is not None:
                 compare(labels[0], "the rows of weights", labels[-1], "its columns")
             fitting = (each for each in labels if each and len(each) == size)
@@ -182,7 +182,7 @@ class Euclidean(RealOrComplexSpace):
     def gram_matrix(self) -> Metric:
         return self._gram
 
-    @checked(None)
+    @checked(None, lambda H: np.asarray if H._is_flat else None)
     def to_coordinates(self, x: Array) -> Array:
         if self._is_complex:
             return to_pairs(x)
@@ -196,6 +196,9 @@ class Euclidean(RealOrComplexSpace):
 
     def _direct_inner(self) -> Any:
         return np.ndarray.dot if self._is_plain_dot else None
+
+    def _direct_from_coordinates(self) -> Any:
+        return np.asarray if self._is_flat else None
 
     def _bounds(self, data: Any, name: str) -> Array:
         if self._is_complex:

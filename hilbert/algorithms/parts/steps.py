@@ -32,7 +32,7 @@ def projected_gradient(
     weight: float = 1.0,
 ) -> Iterates:
     S, T = p.sweep(sweep, needs="averaged"), p.image_sweep(image_sweep)
-    A, adjoint, gamma = p.A, p.A.adjoint, p.step_size(step, T, weight=weight)
+    A, adjoint, gamma = p.A, p.A.apply_adjoint, p.step_size(step, T, weight=weight)
     x = yield None
     for k in count(1):
         r = T.displacement(k, A(x))
@@ -50,7 +50,7 @@ def penalty_gradient(
     needs: str = "anything",
 ) -> Iterates:
     S, T = p.sweep(sweep, needs), p.image_sweep(image_sweep, needs)
-    A, adjoint, gamma = p.A, p.A.adjoint, p.step_size(step, T, S, weight=weight)
+    A, adjoint, gamma = p.A, p.A.apply_adjoint, p.step_size(step, T, S, weight=weight)
     x = yield None
     for k in count(1):
         d, r = S.displacement(k, x), T.displacement(k, A(x))
@@ -69,7 +69,7 @@ def primal_dual(
     omega: Any = 0,
 ) -> Iterates:
     S, T = p.sweep(sweep, needs="cutter"), p.image_sweep(image_sweep)
-    A, adjoint, gamma = p.A, p.A.adjoint, p.step_size(step, T, weight=weight)
+    A, adjoint, gamma = p.A, p.A.apply_adjoint, p.step_size(step, T, weight=weight)
     dual = p.dual(omega, weight=lam)
     x = yield None
     for k in count(1):

@@ -92,7 +92,7 @@ class _Members:
     def packed(self, *, mean: bool) -> list[tuple[int, StepOperator]]:
         """The same, with runs of half-spaces or balls vectorised; each with its length."""
         is_packable = mean or (self._relax is None and self._floor != CUTTER)
-        runs = self._list.runs if is_packable else self._list.entries
+        runs = self._list.constraints.runs if is_packable else self._list.entries
         return [(len(places), self._prepared(places, run, mean)) for places, run in runs]
 
     def _prepared(self, places: range, condition: Condition, mean: bool) -> StepOperator:

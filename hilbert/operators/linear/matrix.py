@@ -166,10 +166,7 @@ class Matrix(CoordinateOperator):
         source, target = self._source, self._target
         if not (1e-280 < self._square < 1e280 and source.root is None and target.root is None):
             return None
-        (v, V), (w, W) = (
-            (1.0, 1.0) if each is None else (float(each.min()), float(each.max()))
-            for each in (source.weights, target.weights)
-        )
+        (v, V), (w, W) = _extremes(source.weights), _extremes(target.weights)
         size = math.sqrt(self._square)
         return size * math.sqrt(w / V / min(source.size, target.size)), size * math.sqrt(W / v)
 
@@ -188,6 +185,10 @@ class Matrix(CoordinateOperator):
         else:
             M = by_value(given) if foreign.is_foreign(given := self._complex.given) else given
         return _rebuilt, (type(self), M, self.domain, self.codomain), state
+
+
+def _extremes(weights: Array | None) -> tuple[float, float]:
+    return (1.0, 1.0) if weights is None else (float(weights.min()), float(weights.max()))
 
 
 def _compare_labels(

@@ -20,7 +20,10 @@ from hilbert.spaces.base import Element, HilbertSpace
 
 def far_level_set(pieces: Sequence[Piece], x: Element, tol: float) -> Piece | None:
     """A level set that x may be far from, although f/‖ξ‖ is within tol."""
-    return next((p for p in pieces if p.function and not _is_near(p, p.image(x), tol)), None)
+    for piece in pieces:
+        if piece.function and not _is_near(piece, piece.image(x), tol):
+            return piece
+    return None
 
 
 def _is_near(piece: Piece, y: Element, tol: float) -> bool:

@@ -23,6 +23,7 @@ class Point(NamedTuple):
     images: list[Element]
     violations: list[Violation]
     value: float
+    offset: Element = None  # x − anchor, if the proximal term counts
 
     @property
     def x(self) -> Element:
@@ -87,7 +88,7 @@ class Penalty:
         return self.units.applied(gradient, -1.0, self.proximal_weight)
 
     def images(self, x: Element) -> list[Element]:
-        return [x, *(unchecked(L).apply(x) for L in self.operators)]
+        return [x] + [unchecked(L).apply(x) for L in self.operators]
 
     def at(self, x: Element) -> Point:
         return self.at_images(self.images(x))
@@ -96,11 +97,11 @@ class Penalty:
         violations = [
             violation for term in self.terms if (violation := term.violation_at(images[term.slot]))
         ]
-        value = sum(violation.value for violation in violations)
+        value, offset = sum([violation.value for violation in violations]), None
         if self.proximal_weight:
             offset = images[0] - self.anchor
             value += 0.5 * self.proximal_weight * unchecked(self.space).inner(offset, offset)
-        return Point(images, violations, value)
+        return Point(images, violations, value, offset)
 
     def slope(self, point: Point, direction: list[Element]) -> float:
         """The derivative along a direction whose images are known: it costs no operator."""
@@ -110,9 +111,7 @@ class Penalty:
                 violation.gradient, direction[violation.term.slot]
             )
         if self.proximal_weight:
-            slope += self.proximal_weight * unchecked(self.space).inner(
-                point.x - self.anchor, direction[0]
-            )
+            slope += self.proximal_weight * unchecked(self.space).inner(point.offset, direction[0])
         return slope
 
     def gradient(self, point: Point) -> Element:
@@ -122,7 +121,7 @@ class Penalty:
             sums[slot] = sums[slot] + violation.gradient if slot in sums else violation.gradient
         pairs = [(self.operators[slot - 1] if slot else None, y) for slot, y in sums.items()]
         if self.proximal_weight:
-            pairs.insert(0, (None, self.proximal_weight * (point.x - self.anchor)))
+            pairs.insert(0, (None, self.proximal_weight * point.offset))
         return sum_of_adjoints(self.space, pairs)
 
     def is_rounding(self, point: Point) -> bool:
@@ -162,5 +161,4 @@ class Penalty:
             return max(
                 (p.term.piece.violation(p.displacement) for p in point.violations), default=0.0
             )
-        pairs = ((term.piece, point.images[term.slot]) for term in self.terms)
-        return max(piece.violation(y - piece.T(y)) for piece, y in pairs)
+        return max([term.piece.violation_at(point.images[term.slot]) for term in self.terms])

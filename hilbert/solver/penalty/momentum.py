@@ -13,8 +13,8 @@ from hilbert.solver.iterates import Progress
 from hilbert.solver.pieces import Piece
 from hilbert.spaces.base import Element, HilbertSpace
 
-# At y = Ax: the gradient and value of the function to be minimised, and the residual.
-_Misfit: TypeAlias = Callable[[Element], tuple[Element, float, float]]
+# At y = Ax: the gradient and value of the function to be minimised; and the residual, if asked for.
+_Misfit: TypeAlias = Callable[[Element, bool], tuple[Element, float, float]]
 
 
 def projected_momentum(
@@ -35,18 +35,19 @@ def projected_momentum(
     if len(own) != 1 or A is None or any(piece.operator is not A for piece in others):
         return x, 0.0
     project, inner, misfit = own[0].T, unchecked(space).inner, _misfit(others)
-    ahead, halfway, y = x, x, unchecked(A).apply(x)
-    outer_gradient, value, _ = misfit(y)
+    apply, adjoint = unchecked(A).apply, unchecked(A).apply_adjoint
+    ahead, halfway, y = x, x, apply(x)
+    outer_gradient, value, _ = misfit(y, False)
     best, lowest, goal, waited, age, curvature = x, math.inf, math.inf, 0, tuning.FIRST_AGE, 0.0
     while waited < tuning.OPENING_PATIENCE and lowest > tol:
-        gradient = unchecked(A).apply_adjoint(outer_gradient)
+        gradient = adjoint(outer_gradient)
         if not curvature and value:
             curvature = inner(gradient, gradient) / (4 * value)
         for _ in range(tuning.MOST_BACKTRACKS):
             check_deadline()
             moved = project(ahead - (1 / curvature) * gradient if curvature else ahead)
-            image, step = unchecked(A).apply(moved), moved - halfway
-            _, new_value, residual = misfit(image)
+            image, step = apply(moved), moved - halfway
+            _, new_value, residual = misfit(image, True)
             excess, square = 2 * (new_value - value - inner(gradient, step)), inner(step, step)
             if not (curvature and square and excess > 2 * curvature * square):
                 break
@@ -58,7 +59,7 @@ def projected_momentum(
         velocity = moved - x
         age = 0 if inner(gradient, velocity) > 0 else age + 1
         share = 0.5 * age / (age + 3)
-        outer_gradient, value, _ = misfit(image + share * (image - y))
+        outer_gradient, value, _ = misfit(image + share * (image - y), False)
         halfway = moved + (half := share * velocity)
         x, y, ahead = moved, image, halfway + half
     to_go = max(tol / lowest, tuning.FORESEEN_GAIN) if tol < lowest < math.inf else 1.0
@@ -75,7 +76,7 @@ def _next_goal(residual: float, tol: float) -> float:
 def _misfit(pieces: Sequence[Piece]) -> _Misfit:
     inner = unchecked(pieces[0].space).inner
 
-    def from_sets(y: Element) -> tuple[Element, float, float]:
+    def from_sets(y: Element, with_residual: bool) -> tuple[Element, float, float]:
         outer_gradient, value, residual = None, 0.0, 0.0
         for piece in pieces:
             displacement = y - piece.T(y)
@@ -83,7 +84,8 @@ def _misfit(pieces: Sequence[Piece]) -> _Misfit:
                 displacement if outer_gradient is None else outer_gradient + displacement
             )
             value += 0.5 * inner(displacement, displacement)
-            residual = max(residual, piece.violation(displacement))
+            if with_residual:
+                residual = max(residual, piece.violation(displacement))
         return outer_gradient, value, residual if value == value else value
 
     if len(pieces) > 1 or pieces[0].ball is None:
@@ -92,7 +94,7 @@ def _misfit(pieces: Sequence[Piece]) -> _Misfit:
 
     # The distance to a ball flattens at its surface, so the steps would creep up to it. That to
     # its centre has the same direction and minimisers, and carries them through.
-    def from_center(y: Element) -> tuple[Element, float, float]:
+    def from_center(y: Element, with_residual: bool) -> tuple[Element, float, float]:
         offset = y - center
         distance = norm(offset)
         return offset, 0.5 * distance * distance, max(distance - radius, 0.0)
