@@ -23,11 +23,11 @@ def approach(
     settings: Settings,
     first_phase: Iterates,
     shortcut: Iterator[Progress],
-    spent: float = 0.0,
+    foreseen: float = 0.0,
 ) -> Iterates:
     """``first_phase`` shows whether there is any solution. If so, ``shortcut`` is tried first.
 
-    ``spent`` is the work, in steps, that has failed to find the nearest solution so far.
+    ``foreseen`` is a guess at the steps that the multipliers would need with no factorisation.
     """
     found, enough = anchor, -1.0
     try:
@@ -45,7 +45,7 @@ def approach(
     yield from shortcut
     if has_multipliers(pieces):
         settings.announce("AugmentedLagrangian")
-        steps = augmented_lagrangian(space, pieces, anchor, found, settings, spent)
+        steps = augmented_lagrangian(space, pieces, anchor, found, settings, foreseen)
         for progress in map(Certifier(space, pieces, settings), steps):
             yield progress
     steps = nearest_by_cuts(space, pieces, anchor, settings)

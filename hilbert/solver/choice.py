@@ -74,8 +74,8 @@ def nearest_solution(
     if not has_diverged:
         yield from piqp
     first_phase = any_solution(space, pieces, anchor, settings)
-    spent = tuning.DUAL_STEP_COST * certifier.steps
-    return (yield from approach(space, pieces, anchor, settings, first_phase, piqp, spent))
+    foreseen = tuning.FORESEEN_A_DUAL_STEP * certifier.steps
+    return (yield from approach(space, pieces, anchor, settings, first_phase, piqp, foreseen))
 
 
 def _before_highs(steps: Iterates, rows: Rows) -> Iterates:

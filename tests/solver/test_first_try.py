@@ -59,5 +59,5 @@ def test_dual_steps_that_fail_bring_the_factorisation_forward(monkeypatch):
     result = hb.nearest(problem, 0)
     assert (result.status, result.method) == ("solved", "AugmentedLagrangian")
     assert np.linalg.norm(result.x) == pytest.approx(np.linalg.norm(expected), abs=1e-5)
-    monkeypatch.setattr(tuning, "DUAL_STEP_COST", 0)
+    monkeypatch.setattr(tuning, "FORESEEN_A_DUAL_STEP", 0)
     assert result.iterations < hb.nearest(problem, 0).iterations
