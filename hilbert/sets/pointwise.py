@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -121,11 +120,9 @@ class _MassSet(_PointwiseSet):
         metric = layout.diagonal_metric(self._metric, "L1Ball") if layout else self._metric
         self._is_uniform = metric.is_plain and metric.measure is None
         self._ranks = np.arange(1.0, metric.size + 1)
-        self._measure: Any = np.ones(metric.size) if metric.measure is None else metric.measure
-        self._mass: Callable[[Array], Any] = self._measure.dot  # quicker than a sum
-        if not metric.size:  # sequences come in any length
-            self._measure, self._mass = 1.0, np.add.reduce
+        self._measure: Any = 1.0
         if not self._is_uniform:
+            self._measure = np.ones(metric.size) if metric.measure is None else metric.measure
             self._rates = self._measure / metric.diagonal()
         if not self._is_diagonal:
             require_memory(2 * metric.size**2, f"{type(self).__name__} in {H!r}", "use fewer nodes")
@@ -202,7 +199,7 @@ class L1Ball(_MassSet):
         H = unchecked(self.space)
         v = H.flatten(x)
         sizes = np.abs(v if self._layout is None else self._layout.entries(v))
-        if self._mass(sizes) <= self._total:
+        if (np.add.reduce(sizes) if self._is_uniform else sizes @ self._measure) <= self._total:
             return x
         if self._layout is not None:
             return H.unflatten(self._layout.with_moduli(v, self._onto_simplex(sizes)))
