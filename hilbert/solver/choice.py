@@ -35,12 +35,16 @@ def any_solution(
     settings.announce("QuasiNewton")
     own = minimise_penalty(space, pieces, start, settings)
     if (rows := Rows(space, pieces, settings)).suits_an_engine:
-        if evidence := (yield from _before_highs(own, rows)):
+        evidence = yield from _before_highs(own, rows)
+        # On a small system it costs little to see whether an engine turns a radius into a proof.
+        if evidence and (evidence.is_proof or not rows.is_small_and_sparse):
             return evidence
         from hilbert.solver.engines.answers import decided
 
         if steps := decided(rows, start, settings):
             return (yield from steps)
+        if evidence:
+            return evidence
     return (yield from own)
 
 

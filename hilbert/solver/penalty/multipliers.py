@@ -26,7 +26,7 @@ def augmented_lagrangian(
     """Minimise ½‖x − anchor‖² over the solutions, with L-BFGS inside; ``found`` is one of them.
 
     The objective's weight is the reciprocal of the usual penalty parameter. Steps that are
-    ``foreseen`` count toward the price of a factorisation, as those that are taken do.
+    ``foreseen`` count toward the price of a sparse factorisation, as those taken do.
     """
     # A level set's function may be far steeper at the anchor than near the set.
     x = anchor if is_smooth(pieces) else found
@@ -41,7 +41,7 @@ def augmented_lagrangian(
     least_weight = tuning.LEAST_PROXIMAL_WEIGHT * relative_weight**2
     descent = start_descent(penalty, x, settings, reweigh=True)
     if descent.newton:
-        descent.newton.steps += foreseen
+        descent.newton.foresee(foreseen)
     optimality, last, lowest, idle = _Optimality(descent, settings.tol), math.inf, math.inf, 0
     patience = tuning.SMOOTH_PATIENCE if is_smooth(pieces) else tuning.KINK_PATIENCE
     while idle < tuning.IDLE_UPDATES:

@@ -69,6 +69,15 @@ class Newton:
         """Whether a rescaling may still come."""
         return self.scaling is None and self._due < math.inf
 
+    def foresee(self, steps: float) -> None:
+        """Count steps in advance, if the matrices are sparse.
+
+        For a dense one they would buy the exact factor, where a far cheaper sketch may do better.
+        """
+        is_explicit = steps and (self._planner is not None or self._set_up())
+        if is_explicit and all(M is None or is_sparse(M) for M in self._matrices):
+            self.steps += steps
+
     def report(self, length: float, *, fresh: bool) -> None:
         """Count a step. The length of one that used a fresh factor adjusts the barrier."""
         self.steps += 1
