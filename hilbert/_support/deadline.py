@@ -19,5 +19,5 @@ def seconds_left() -> float:
 
 
 def check_deadline() -> None:
-    if perf_counter() > DEADLINE.get():
+    if seconds_left() < 0:
         raise OutOfTime

@@ -19,32 +19,29 @@ class Constraints:
     """The ``given`` sets and operators, their ``entries`` for a solver, and all ``together``."""
 
     def __init__(self, given: Any, name: str) -> None:
-        self.name, self.is_list = name, isinstance(given, (list, tuple))
+        self.name, self.is_list = name, isinstance(given, list | tuple)
         self.given = filled_list(given, name, "sets or operators") if self.is_list else [given]
-        self.together = _condition(self.given[0], self.label(0))
-        self.space, self.entries = self.together.space, [self.together]
-        self.runs: list[tuple[range, Condition]] = [(range(1), self.together)]  # packed entries
-        self._is_fixed = True
-        if len(self.given) > 1:
-            self._join_the_rest()
-
-    def _join_the_rest(self) -> None:
-        from hilbert.sets.families import Members
-
-        for i, given in enumerate(self.given[1:], 1):
-            self.entries.append(entry := _condition(given, self.label(i)))
+        self.entries = [_condition(entry, self.label(i)) for i, entry in enumerate(self.given)]
+        self.space = self.entries[0].space
+        for i, entry in enumerate(self.entries):
             if entry.space is not self.space:
-                sentence = f"{self.name}[0] lies in {{}}, but {self.label(i)} in {{}}"
+                sentence = f"{name}[0] lies in {{}}, but {self.label(i)} in {{}}"
                 require_same(self.space, entry.space, sentence)
-        self.together = members = Members(self.entries)
-        self.runs = members.runs
+        self.together = self.entries[0]
+        self.runs: list[tuple[range, Condition]] = [(range(1), self.together)]  # packed entries
+        if len(self.entries) > 1:
+            from hilbert.sets.families import Members
+
+            members = Members(self.entries)
+            self.together, self.runs = members, members.runs
         # A packed family has read its members' hooks, and a user's may answer otherwise next time.
-        self._is_fixed = all(unchecked(C).is_fixed for C in self.given if isinstance(C, ConvexSet))
+        sets = (C for C in self.given if isinstance(C, ConvexSet))
+        self._is_fixed = len(self.given) == 1 or all(unchecked(C).is_fixed for C in sets)
 
     def stands_for(self, given: Any) -> bool:
         if not self._is_fixed:
             return False
-        if not isinstance(given, (list, tuple)):
+        if not isinstance(given, list | tuple):
             return not self.is_list and given is self.given[0]
         return self.is_list and len(given) == len(self.given) and all(map(is_, given, self.given))
 
@@ -57,8 +54,6 @@ class Constraints:
     @cached_property
     def substitutions(self) -> list[str]:
         """A sentence for each kind of set whose entry is not its projection."""
-        if self.together.is_projection:
-            return []
         labels: dict[str, list[str]] = {}
         for i, C in enumerate(self.given):
             if isinstance(C, ConvexSet) and (parts := unchecked(C).substitutes()):

@@ -18,7 +18,7 @@ from hilbert.operators.linear.matrix import Matrix
 from hilbert.operators.linear.proxy import Proxy
 from hilbert.operators.nonlinear.calculus import StepOperator
 from hilbert.problems.constraints import Constraints
-from hilbert.sets.conditions import Condition, Projection
+from hilbert.sets.conditions import Condition
 from hilbert.spaces.base import Element, Map
 
 Measure: TypeAlias = Callable[[Element], float]
@@ -74,9 +74,7 @@ class CountedCondition(NamedTuple):
 
 def counted_condition(condition: Condition, counts: list[int]) -> CountedCondition:
     condition = condition.remembering(remembered)
-    C = condition.set if isinstance(condition, Projection) else None
-    T = unchecked(condition).apply if C is None else unchecked(C).project
-    norm = unchecked(condition.space).norm
+    T, norm = unchecked(condition).apply, unchecked(condition.space).norm
     is_projection, is_plain = condition.is_projection, condition.is_plain
     size = getattr(condition, "size", 1)
     seen = image = gap = None

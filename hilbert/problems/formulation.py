@@ -46,7 +46,6 @@ class Statement:
         self.on_x: CountedList | None = None
         self.on_blocks: dict[int, CountedList] = {}
         self.outputs: list[Output] = []
-        self.lists: list[CountedList] = []  # all of these, with those on Ax last
         self.coupling: Coupling | None = None
         self.named: dict[str, Map] = {}
         self.own_residual: Measure | None = None
@@ -57,8 +56,13 @@ class Statement:
         return counted_operator(A, self.counts, start) if self.is_for_run else A
 
     @property
+    def lists(self) -> list[CountedList]:
+        own = [] if self.on_x is None else [self.on_x]
+        return [*own, *self.on_blocks.values(), *[Q for _, Q in self.outputs]]
+
+    @property
     def has_constraints(self) -> bool:
-        return bool(self.lists or self.coupling)
+        return bool(self.on_x is not None or self.outputs or self.on_blocks or self.coupling)
 
     def lending(self, residual: Measure) -> Measure:
         """A user's residual gets a copy of x, so it may work in place."""
@@ -162,15 +166,12 @@ class Formulation:
                 require_same(A.domain, H, "A acts on {}, but C lies in {}")
                 require_same(A.codomain, where, f"A maps into {{}}, but {name} lies in {{}}")
             parts.outputs.append(Output(parts.counted(A, parts.start), listed))
-            parts.lists.append(listed)
             return
         if block is not None and isinstance(H, Product):
             H = H.spaces[block]
-        if where is not H:
-            require_same(where, H, name + " lies in {}, but the problem's unknown in {}")
+        require_same(where, H, name + " lies in {}, but the problem's unknown in {}")
         if (parts.on_x if block is None else parts.on_blocks.get(block)) is not None:
             raise ValueError(f"{name} is a second constraint on the same unknown; give one list")
-        parts.lists.insert(len(parts.lists) - len(parts.outputs), listed)
         if block is None:
             parts.on_x = listed
         else:

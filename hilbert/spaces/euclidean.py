@@ -84,7 +84,7 @@ class Euclidean(RealOrComplexSpace):
         self._is_flat = len(self.shape) == 1 and not self._is_complex
         self._is_plain_dot = self._is_flat and weights is None and size not in _SINGLE_THREADED
         self._axis_labels: dict[int, AxisLabels] = {}
-        if weights is not None and (labels := labels_of(weights)) and len(self.shape) == 1:
+        if (labels := labels_of(weights)) and len(self.shape) == 1:
             if self._gram.root is not None:
                 compare(labels[0], "the rows of weights", labels[-1], "its columns")
             fitting = (each for each in labels if each and len(each) == size)

@@ -74,8 +74,7 @@ class Newton:
 
         For a dense one they would buy the exact factor, where a far cheaper sketch may do better.
         """
-        is_explicit = steps and (self._planner is not None or self._set_up())
-        if is_explicit and all(M is None or is_sparse(M) for M in self._matrices):
+        if steps and self._set_up() and all(M is None or is_sparse(M) for M in self._matrices):
             self.steps += steps
 
     def report(self, length: float, *, fresh: bool) -> None:
@@ -93,9 +92,12 @@ class Newton:
             self._due = self.steps
 
     def is_due(self) -> bool:
-        return self.steps >= self._due and (self._planner is not None or self._set_up())
+        return self.steps >= self._due and self._set_up()
 
     def _set_up(self) -> bool:
+        """Whether the matrices are to be had. They are fetched once."""
+        if self._planner is not None:
+            return True
         space, is_diagonal = self._penalty.space, self._metric.root is None
         blocks = block_slices(space) if isinstance(space, Product) else []
         # Under a diagonal metric, a set on x or on a block of x adds only to the diagonal.
